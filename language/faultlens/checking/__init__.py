@@ -1,0 +1,1 @@
+"""What saving a file does, for each kind of file."""

@@ -1,0 +1,1 @@
+"""CSPm: grammar, syntax tree, names, types, values and process terms."""

@@ -1,0 +1,1 @@
+"""Process terms to transition systems, verdicts and counterexamples."""

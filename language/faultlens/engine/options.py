@@ -1,0 +1,14 @@
+"""How the engine may go about a check."""
+
+from dataclasses import dataclass, field
+
+from faultlens.source.limits import Limits
+
+
+@dataclass(frozen=True)
+class EngineOptions:
+    limits: Limits = field(default_factory=Limits)
+    reduce: bool = True
+    """Whether reductions that the script did not ask for may be applied."""
+    cross_check: bool = False
+    """Whether to repeat each check on the other explorer."""

@@ -1,0 +1,84 @@
+"""What a check finds. Plain data that can be sent between processes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from faultlens.source.diagnostics import Diagnostic
+from faultlens.source.spans import Span
+
+TICK_NAME = "✓"
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    UNKNOWN = "unknown"
+    ERROR = "error"
+
+
+class CounterexampleKind(StrEnum):
+    TRACE = "trace"
+    REFUSAL = "refusal"
+    DEADLOCK = "deadlock"
+    DIVERGENCE = "divergence"
+    NONDETERMINISM = "nondeterminism"
+
+
+@dataclass(frozen=True)
+class Participant:
+    """A component's part in a step: the event as it wrote it, before any renaming, and where."""
+
+    component: str
+    event: str | None
+    span: Span | None
+
+
+@dataclass(frozen=True)
+class Step:
+    """One transition. A hidden event keeps its name; a choice that a process made alone has none."""
+
+    event: str | None
+    hidden: bool
+    participants: tuple[Participant, ...] = ()
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    kind: CounterexampleKind
+    steps: tuple[Step, ...]
+    loop: tuple[Step, ...] = ()
+    """For a divergence, the hidden steps that repeat after `steps`."""
+    offered: tuple[str, ...] = ()
+    """For a refusal or nondeterminism, all that the process offers at the end."""
+    required: tuple[tuple[str, ...], ...] = ()
+    """For a refusal, the specification offers at least one of these sets in full."""
+    allowed: tuple[str, ...] = ()
+    """For the kind `trace`, what the specification allows in place of the last event."""
+    event: str | None = None
+    """For nondeterminism, the event that can be both done and refused. For `has trace`, the one missed."""
+    shortest: bool = True
+
+    @property
+    def trace(self) -> tuple[str, ...]:
+        """The visible events."""
+        return tuple(step.event for step in self.steps if step.event is not None and not step.hidden)
+
+
+@dataclass(frozen=True)
+class AssertionResult:
+    """The verdict on an assertion as written. A passing `assert not` has the inner check's counterexample."""
+
+    text: str
+    span: Span
+    verdict: Verdict
+    name: str | None = None
+    states: int = 0
+    transitions: int = 0
+    seconds: float = 0.0
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    """Why the verdict is `unknown` or `error`."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """The error behind an `error` verdict, and warnings that the check gave rise to."""
+    reductions: tuple[str, ...] = ()
+    """The reductions and compressions that were applied, in words."""

@@ -1,0 +1,1 @@
+"""Fault injection: the .fmea language, mutants, campaigns and critical sets."""

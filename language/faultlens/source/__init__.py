@@ -1,0 +1,1 @@
+"""Text as it was saved: decoding, places in it, diagnostics and limits."""

@@ -1,0 +1,61 @@
+"""Limits on one piece of work, and the clock that enforces them."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+_MEGABYTE = 1 << 20
+_SECONDS_BETWEEN_READINGS = 0.2
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What one check may use. None means no limit."""
+
+    seconds: float | None = None
+    megabytes: int | None = None
+    cores: int = 1
+
+
+class LimitReached(Exception):
+    """The work was cut short. The message says why, and becomes the reason for `unknown`."""
+
+
+class Budget:
+    """A running check's share of time and memory. Every loop that may be long calls `poll`.
+
+    `on_progress` hears the number of states explored, a few times a second. It may raise
+    `LimitReached` to cancel the work.
+    """
+
+    def __init__(self, limits: Limits | None = None, on_progress: Callable[[int], None] | None = None) -> None:
+        self.limits = limits or Limits()
+        self.states = 0
+        self._on_progress = on_progress
+        self._started = time.monotonic()
+        self._next_reading = self._started + _SECONDS_BETWEEN_READINGS
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def poll(self) -> None:
+        now = time.monotonic()
+        seconds = self.limits.seconds
+        if seconds is not None and now - self._started > seconds:
+            raise LimitReached(f"the time limit of {seconds:g} s was reached")
+        if now >= self._next_reading:
+            self._next_reading = now + _SECONDS_BETWEEN_READINGS
+            self.reserve(0)
+            if self._on_progress:
+                self._on_progress(self.states)
+
+    def reserve(self, size: int) -> None:
+        """Stops the work if `size` more bytes would pass the memory limit."""
+        megabytes = self.limits.megabytes
+        if megabytes is None:
+            return
+        import psutil  # A short check never gets here, and so never pays for the import.
+
+        if psutil.Process().memory_info().rss + size > megabytes * _MEGABYTE:
+            raise LimitReached(f"the memory limit of {megabytes} MB was reached")

@@ -1,0 +1,1 @@
+"""Fault trees: cut sets, probability and safety conditions."""

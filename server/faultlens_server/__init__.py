@@ -1,0 +1,1 @@
+"""The two front doors of faultlens: the command line and the language server."""

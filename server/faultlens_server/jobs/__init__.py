@@ -1,0 +1,1 @@
+"""Worker processes: queue, cancel, limits and the result cache."""
