@@ -4,6 +4,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+MAX_DEPTH = 5_000
+"""The deepest syntax tree that is read. Each step of a chain such as `a -> b -> c` is one level."""
+
 _MEGABYTE = 1 << 20
 _SECONDS_BETWEEN_READINGS = 0.2
 
@@ -28,7 +31,9 @@ class Budget:
     `LimitReached` to cancel the work.
     """
 
-    def __init__(self, limits: Limits | None = None, on_progress: Callable[[int], None] | None = None) -> None:
+    def __init__(
+        self, limits: Limits | None = None, on_progress: Callable[[int], None] | None = None
+    ) -> None:
         self.limits = limits or Limits()
         self.states = 0
         self._on_progress = on_progress

@@ -1,0 +1,1 @@
+"""CSPm text to syntax trees, and back."""
