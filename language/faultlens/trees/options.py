@@ -1,0 +1,22 @@
+"""What to find out about a fault tree."""
+
+from dataclasses import dataclass, field
+
+from faultlens.engine.options import EngineOptions
+
+
+@dataclass(frozen=True)
+class TreeOptions:
+    engine: EngineOptions = field(default_factory=EngineOptions)
+    """The limits on each piece of work, and how to check a bound model."""
+    mission: float | None = None
+    """Hours. None means the file's own mission time."""
+    max_sets: int = 1000
+    """How many cut sets or control sets to list."""
+    likeliest: bool = False
+    """Whether to list the likeliest cut sets in place of the smallest."""
+    importance: bool = False
+    curve_points: int = 0
+    """Into how many steps to divide the mission for the probability over time."""
+    node_figures: bool = False
+    """Whether to find figures for every gate too, as hover and drawings show them."""

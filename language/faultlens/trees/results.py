@@ -1,0 +1,143 @@
+"""What the analysis of a fault tree finds. Plain data that can be sent between processes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.source.diagnostics import Diagnostic
+from faultlens.source.spans import Span
+
+
+@dataclass(frozen=True)
+class CutSet:
+    events: tuple[str, ...]
+    probability: float | None = None
+
+
+@dataclass(frozen=True)
+class Importance:
+    """How much a basic event matters. A ratio is None where it is 0/0, and may be infinite."""
+
+    event: str
+    probability: float
+    birnbaum: float
+    criticality: float | None
+    diagnosis: float | None
+    fussell_vesely: float | None
+    raw: float | None
+    rrw: float | None
+
+
+@dataclass(frozen=True)
+class ControlSet:
+    """Events that the controller must not let happen together while all the conditions hold."""
+
+    events: tuple[str, ...]
+    conditions: tuple[str, ...]
+    words: str
+    implied_by: tuple[str, ...] | None = None
+    """The members of another listed set that makes this one redundant."""
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        return self.conditions + self.events
+
+    @property
+    def formula(self) -> str:
+        return f"not ({' and '.join(self.members)})"
+
+
+class DeadCause(StrEnum):
+    UNOBSERVABLE = "unobservable"
+    UNCONTROLLABLE = "no-controllable-event"
+
+
+@dataclass(frozen=True)
+class DeadEnd:
+    node: str
+    cause: DeadCause
+    words: str
+    span: Span
+    fatal: bool
+    """Whether it is a reason why the top is dead."""
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """A forced action: once the timer runs, the controller must do `action` before the timeout."""
+
+    action: str
+    timer: str
+    words: str
+
+
+@dataclass(frozen=True)
+class SafetyConditions:
+    controllable: bool
+    control_set_count: int = 0
+    control_sets: tuple[ControlSet, ...] = ()
+    """The smallest ones, up to the number asked for."""
+    obligations: tuple[Obligation, ...] = ()
+    dead_ends: tuple[DeadEnd, ...] = ()
+    control_tree: tuple[str, ...] = ()
+    """The nodes that the top reaches without passing a dead one."""
+
+
+@dataclass(frozen=True)
+class NodeFigures:
+    """The figures of the tree beneath one gate."""
+
+    name: str
+    probability: float | None
+    cut_set_count: int
+    cut_sets: tuple[CutSet, ...]
+
+
+@dataclass(frozen=True)
+class TreeResult:
+    """The analysis of one top event. A figure is None if it does not apply or was not reached."""
+
+    top: str
+    span: Span
+    verdict: Verdict
+    label: str | None = None
+    reason: str | None = None
+    """Why the verdict is not `pass`."""
+    mission: float | None = None
+    probability: float | None = None
+    lower_bound: bool = False
+    """Whether the tree is known to lack cut sets, so that the true probability may be higher."""
+    cut_set_count: int | None = None
+    cut_sets_by_order: tuple[int, ...] = ()
+    """How many minimal cut sets have no event, one event, two, and so on."""
+    cut_sets: tuple[CutSet, ...] = ()
+    single_points: tuple[str, ...] = ()
+    """The events that are a cut set alone."""
+    importance: tuple[Importance, ...] = ()
+    curve: tuple[tuple[float, float], ...] = ()
+    """The probability over the mission, as pairs of hours and probability."""
+    nodes: tuple[NodeFigures, ...] = ()
+    safety: SafetyConditions | None = None
+    """None for a classical tree."""
+    ordinary_safety: SafetyConditions | None = None
+    """For a tree with rare events, the weaker conditions that suffice unless one of them occurs."""
+    rare_events: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def controllable(self) -> bool | None:
+        return self.safety.controllable if self.safety else None
+
+    @property
+    def control_sets(self) -> tuple[ControlSet, ...]:
+        return self.safety.control_sets if self.safety else ()
+
+
+@dataclass(frozen=True)
+class TreeReport:
+    """All that running a tree file gives, in source order."""
+
+    trees: tuple[TreeResult, ...] = ()
+    assertions: tuple[AssertionResult, ...] = ()
+    """The `require` and `verify` lines, and the gate checks."""
