@@ -1,0 +1,138 @@
+"""Deciding the assertions of one model."""
+
+import gc
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.model import Model
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.printer import assertion_text
+from faultlens.cspm.terms import TAU
+from faultlens.engine import strategy
+from faultlens.engine.assertions import Checkable, goal_of, initial_state, semantic_model, subject
+from faultlens.engine.evidence import Contradiction, confirmed_counterexample, counterexample
+from faultlens.engine.goals import Goal, Offers, Tally
+from faultlens.engine.options import EngineOptions
+from faultlens.engine.plain.following import Follower, miss_trace
+from faultlens.engine.results import AssertionResult, Counterexample, Verdict
+from faultlens.engine.workbench import Workbench
+from faultlens.source.diagnostics import Diagnostic, InputError, Severity
+from faultlens.source.limits import Budget, LimitReached
+
+_FEW_STATES = 1_000
+
+
+class Checker:
+    """Keep one for all the assertions of a model, since they share their states."""
+
+    def __init__(self, model: Model, options: EngineOptions | None = None) -> None:
+        self.model = model
+        self.options = options or EngineOptions()
+        self.evaluator = Evaluator(model)
+        self.workbench = Workbench(self.evaluator)
+
+    def use(self, budget: Budget | None = None) -> None:
+        """Sets the budget for the work that follows. The default is a new one with the options' limits."""
+        self.evaluator.budget = budget or Budget(self.options.limits)
+
+    def check(self, assertion: n.Assertion, budget: Budget | None = None) -> AssertionResult:
+        """Bad input gives the verdict `error`, and a limit `unknown`. Neither raises."""
+        assert isinstance(assertion, Checkable)
+        self.use(budget)
+        started = time.monotonic()
+        result = AssertionResult(assertion_text(assertion), self.model.span(assertion), Verdict.UNKNOWN)
+        if errors := self.model.errors_reached(assertion):
+            return _erroneous(result, errors[0])
+        tally = Tally()
+        try:
+            with _collector_paused():
+                found, warnings = self._look_for_counterexample(assertion, tally)
+            verdict = Verdict.PASS if (found is None) != assertion.negated else Verdict.FAIL
+            result = replace(result, verdict=verdict, counterexample=found, diagnostics=warnings)
+        except InputError as error:
+            result = _erroneous(result, error.diagnostic)
+        except Contradiction as error:
+            result = _erroneous(result, Diagnostic("internal-error", f"Internal error: {error}", result.span))
+        except (LimitReached, RecursionError, MemoryError) as error:
+            result = replace(result, reason=_reason(error))
+        if result.verdict is Verdict.UNKNOWN:
+            # What a check that was cut short has built would count against the next one's memory.
+            self.evaluator = Evaluator(self.model)
+            self.workbench = Workbench(self.evaluator)
+            gc.collect()
+        return replace(
+            result,
+            states=tally.states,
+            transitions=tally.transitions,
+            reductions=tuple(tally.reductions),
+            seconds=time.monotonic() - started,
+        )
+
+    def _look_for_counterexample(
+        self, assertion: Checkable, tally: Tally
+    ) -> tuple[Counterexample | None, tuple[Diagnostic, ...]]:
+        if isinstance(assertion, n.TraceAssertion):
+            return self._miss_trace(assertion, tally), ()
+        goal = goal_of(assertion, self.workbench)
+        asked = any(isinstance(option, n.PartialOrderReduce) for option in assertion.options)
+        searched, violation = strategy.decide(
+            goal, self.workbench, tally, reduce=self.options.reduce, partial_order=asked
+        )
+        if violation is None:
+            return None, self._vacuity(assertion, goal, tally)
+        seat = self.workbench.seat(subject(assertion))
+        return confirmed_counterexample(searched, violation, seat, self.workbench), ()
+
+    def _miss_trace(self, assertion: n.TraceAssertion, tally: Tally) -> Counterexample | None:
+        workbench = self.workbench
+        assert isinstance(assertion.trace, n.SequenceLiteral)
+        model = semantic_model(assertion, workbench)
+        process = initial_state(assertion.process, assertion, workbench)
+        trace = [self.evaluator.event(item) for item in assertion.trace.items]
+        missed = miss_trace(process, trace, model, workbench.budget, tally)
+        if missed is None:
+            return None
+        violation, event = missed
+        name = workbench.event_name(event)
+        found = counterexample(process, violation, workbench.seat(assertion.process), workbench)
+        return replace(found, event=name, required=() if violation.loop else ((name,),))
+
+    def _vacuity(self, assertion: Checkable, goal: Goal, tally: Tally) -> tuple[Diagnostic, ...]:
+        """A warning for a check that STOP passes too, if the process does no more than STOP does."""
+        process = subject(assertion)
+        says_so = isinstance(process, n.Name) and process.written == "STOP"
+        if assertion.negated or says_so or goal.offers in (Offers.SOMETHING, Offers.AN_ACCEPTANCE):
+            return ()
+        for count, state in enumerate(Follower(goal.process, self.workbench.budget).states()):
+            if count > _FEW_STATES or any(move[0] != TAU for move in state.moves()):
+                return ()
+        # Hiding everything is the usual way to look for divergence, or to say that an event never happens.
+        if tally.transitions and (goal.specification is None or not goal.specification.moves()):
+            return ()
+        message = "This passes only because the process can do no visible event at all"
+        return (Diagnostic("vacuous-pass", message, self.model.span(process), Severity.WARNING),)
+
+
+def _erroneous(result: AssertionResult, diagnostic: Diagnostic) -> AssertionResult:
+    return replace(result, verdict=Verdict.ERROR, reason=diagnostic.message, diagnostics=(diagnostic,))
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, RecursionError):
+        return "the process nests deeper and deeper, as recursion through an operator makes it do"
+    return "the machine ran out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A search makes millions of objects and frees none, so looking for cycles would only slow it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,1 @@
+"""Compression functions: smaller transition systems with the same meaning."""

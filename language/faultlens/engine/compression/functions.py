@@ -1,0 +1,56 @@
+"""FDR's compression functions by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from faultlens.engine.compression import bisimulation, tau_elimination
+from faultlens.engine.compression.graph import Graph, Row
+from faultlens.engine.goals import Outgrown
+from faultlens.source.limits import Budget
+
+_SMALL_TRANSITIONS = 5_000
+"""Past this size the native kernel minimises a graph before anything else is tried."""
+_MEDIUM_TRANSITIONS = 50_000
+"""A graph that is larger than this after that is left as it is."""
+
+_Function = Callable[[list[Row], Budget], list[Row]]
+
+
+def _normal(rows: list[Row], budget: Budget) -> list[Row]:
+    return bisimulation.strong(tau_elimination.normal(rows, budget), budget)
+
+
+def _model_compress(rows: list[Row], budget: Budget) -> list[Row]:
+    return min(
+        _normal(rows, budget), bisimulation.strong(tau_elimination.diamond(rows, budget), budget), key=len
+    )
+
+
+_FUNCTIONS: dict[str, _Function] = {
+    "sbisim": bisimulation.strong,
+    "dbisim": partial(bisimulation.weak, delay=True),
+    "wbisim": partial(bisimulation.weak, delay=False),
+    "tau_loop_factor": bisimulation.factor_tau_loops,
+    "diamond": tau_elimination.diamond,
+    "normal": _normal,
+    "model_compress": _model_compress,
+}
+
+ON_DEMAND = frozenset({"lazynorm", "lazyenumerate"})
+"""These ask for work to be done as the search goes, which is how every process is explored."""
+
+
+def compress(function: str, graph: Graph, budget: Budget) -> Graph:
+    """A function whose own work would be too large stops at branching bisimulation, which is as sound."""
+    if function == "explicate":
+        return graph
+    if len(graph.events) > _SMALL_TRANSITIONS:
+        from faultlens.engine.kernel.minimising import minimise
+
+        graph = minimise(graph, budget, branching=function != "sbisim")
+        if function in ("sbisim", "tau_loop_factor") or len(graph.events) > _MEDIUM_TRANSITIONS:
+            return graph
+    try:
+        return Graph.of(_FUNCTIONS[function](graph.rows(), budget))
+    except Outgrown:
+        return graph

@@ -1,0 +1,81 @@
+"""Turning a violation into a counterexample, after confirming it on the plain semantics."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.explaining import Seat
+from faultlens.engine.goals import Goal, Violation
+from faultlens.engine.results import Counterexample
+from faultlens.engine.results import CounterexampleKind as Kind
+from faultlens.engine.semantics.normal_form import NormalNode
+from faultlens.engine.semantics.states import State
+from faultlens.engine.workbench import Workbench
+
+_STABLE_KINDS = (Kind.REFUSAL, Kind.DEADLOCK, Kind.NONDETERMINISM)
+
+
+class Contradiction(Exception):
+    """Two ways of deciding a check disagree, so faultlens itself is at fault."""
+
+
+def confirmed_counterexample(
+    goal: Goal, violation: Violation, seat: Seat, workbench: Workbench
+) -> Counterexample:
+    """Replays the violation, and raises Contradiction if it does not break the goal."""
+    node = None if goal.specification is None else workbench.normaliser.start(goal.specification)
+    state = goal.process
+    moves = [*violation.path, *violation.loop]
+    for count, move in enumerate(moves, 1):
+        _insist(any(move is possible for possible in state.moves()) and not goal.allows_everything(node))
+        state = move[1]
+        if node is not None and move[0] != TAU:
+            forbidden = violation.kind is Kind.TRACE and count == len(moves)
+            _insist((move[0] not in node.events) == forbidden)
+            node = node if forbidden else node.after(move[0])
+    if violation.kind is Kind.DIVERGENCE:
+        entry = violation.path[-1][1] if violation.path else goal.process
+        _insist(bool(violation.loop) and state is entry and all(move[0] == TAU for move in violation.loop))
+    elif violation.kind is Kind.TRACE:
+        _insist(node is not None and moves[-1][0] != TAU)
+    else:
+        _insist(goal.refuses_too_much(state, node))
+    _insist(not goal.allows_everything(node))
+    return _with_specification(
+        counterexample(goal.process, violation, seat, workbench), state, node, workbench
+    )
+
+
+def counterexample(process: State, violation: Violation, seat: Seat, workbench: Workbench) -> Counterexample:
+    stable = violation.kind in _STABLE_KINDS
+    steps, loop = workbench.explainer().steps(process, seat, violation.path, violation.loop, stable)
+    end = violation.path[-1][1] if violation.path else process
+    offered = _names(end.initials() - {TAU}, workbench) if stable else ()
+    return Counterexample(violation.kind, tuple(steps), tuple(loop), offered, shortest=violation.shortest)
+
+
+def _with_specification(
+    found: Counterexample, end: State, node: NormalNode | None, workbench: Workbench
+) -> Counterexample:
+    if node is None or found.kind is Kind.DIVERGENCE:
+        return found
+    if found.kind is Kind.TRACE:
+        return replace(found, allowed=_names(node.events, workbench))
+    if found.kind is Kind.NONDETERMINISM:
+        return replace(found, event=_names(node.events.keys() - end.initials(), workbench)[0])
+    return replace(found, required=tuple(sorted(_names(events, workbench) for events in node.acceptances)))
+
+
+def _names(events: Iterable[int], workbench: Workbench) -> tuple[str, ...]:
+    """In an order that does not depend on which events earlier checks have met: `c.2` before `c.10`."""
+
+    def order(name: str) -> list[str | int]:
+        return [int(piece) if place % 2 else piece for place, piece in enumerate(re.split(r"([0-9]+)", name))]
+
+    return tuple(sorted(map(workbench.event_name, events), key=order))
+
+
+def _insist(holds: bool) -> None:
+    if not holds:
+        raise Contradiction("the counterexample did not replay on the plain explorer")

@@ -1,0 +1,1 @@
+"""The plain explorer, which runs the operational semantics on the fly."""

@@ -1,0 +1,109 @@
+"""Stepping through a process by hand."""
+
+from collections.abc import Sequence
+
+from faultlens.cspm.syntax.nodes import Expression
+from faultlens.cspm.terms import FIRST_EVENT, TAU
+from faultlens.engine.checker import Checker
+from faultlens.engine.explaining import Seat
+from faultlens.engine.plain.following import Follower
+from faultlens.engine.results import Step
+from faultlens.engine.semantics.states import TERMINATED, Composite, Leaf, State
+from faultlens.engine.semantics.static_operators import Composition, Priority, Relabelling
+from faultlens.engine.workbench import Workbench
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Budget
+
+_LONGEST_EXCERPT = 50
+_MOST_EVENTS_SHOWN = 4
+
+
+class Probe:
+    """Shows a process as it is written, without its compressions.
+
+    Everything here raises InputError on a run-time error, and LimitReached past the checker's budget.
+    """
+
+    def __init__(self, checker: Checker, process: Expression) -> None:
+        if errors := checker.model.errors_reached(process):
+            raise InputError(errors[0])
+        self._workbench = Workbench(checker.evaluator, compresses=False)
+        self.initial = self._workbench.machine.state(checker.evaluator.process(process))
+        self._seat = self._workbench.seat(process)
+        self._explainer = self._workbench.explainer()
+
+    def steps(self, state: State) -> list[tuple[Step, State]]:
+        return [(self._explainer.steps(state, self._seat, [move])[0][0], move[1]) for move in state.moves()]
+
+    def describe(self, state: State) -> str:
+        """Where each component stands."""
+        return " ‖ ".join(f"{seat.name}: {self._standing(part)}" for part, seat in self._components(state))
+
+    def _components(self, state: State) -> list[tuple[State, Seat]]:
+        components = []
+        pending = [(state, self._seat)]
+        while pending:
+            state, seat = pending.pop()
+            if isinstance(state, Composite) and isinstance(
+                state.operator, Composition | Relabelling | Priority
+            ):
+                seat_of = self._explainer.seats(state, seat)
+                pending += reversed([(part, seat_of(index)) for index, part in enumerate(state.parts)])
+            else:
+                components.append((state, seat))
+        return components
+
+    def _standing(self, state: State) -> str:
+        if state is TERMINATED:
+            return "terminated"
+        if isinstance(state, Leaf) and state.site is not None:
+            written = " ".join(state.site.written.split())
+            return written if len(written) <= _LONGEST_EXCERPT else f"{written[: _LONGEST_EXCERPT - 1]}…"
+        names = ["τ" if event == TAU else self._workbench.event_name(event) for event in state.by_event()]
+        more = ", …" if len(names) > _MOST_EVENTS_SHOWN else ""
+        return f"offers {', '.join(names[:_MOST_EVENTS_SHOWN])}{more}" if names else "STOP"
+
+    def replay(self, steps: Sequence[Step]) -> list[State]:
+        """The states along the steps, the initial one first. The list ends where no step fits."""
+        layers: list[dict[State, State | None]] = [{self.initial: None}]
+        for wanted in steps:
+            self._workbench.budget.poll()
+            options = [(source, *option) for source in layers[-1] for option in self.steps(source)]
+            fitting = [option for option in options if _alike(option[1], wanted)]
+            exact = [option for option in fitting if option[1] == wanted]
+            if not fitting:
+                break
+            layers.append({target: source for source, _, target in reversed(exact or fitting)})
+        # Where the steps leave a choice, the end that offers least is the one that shows a refusal.
+        state: State | None = min(
+            reversed(layers[-1]), key=lambda end: (TAU in end.initials(), len(end.moves()))
+        )
+        states = []
+        for layer in reversed(layers):
+            assert state is not None
+            states.append(state)
+            state = layer[state]
+        return states[::-1]
+
+    def accepts(self, trace: Sequence[str]) -> bool:
+        """Whether the process can do these visible events."""
+        follower = Follower(self.initial, self._workbench.budget)
+        name = self._workbench.event_name
+        return all(follower.advance(lambda event: name(event) == wanted) for wanted in trace)  # noqa: B023
+
+    def alphabet(self, budget: Budget) -> list[str]:
+        """The visible events that the process can ever do, in the order in which a search meets them."""
+        events: dict[int, None] = {}
+        states, seen = [self.initial], {self.initial}
+        for state in states:
+            budget.poll()
+            for event, target, _, _ in state.moves():
+                events[event] = None
+                if target not in seen:
+                    seen.add(target)
+                    states.append(target)
+        return [self._workbench.event_name(event) for event in events if event >= FIRST_EVENT]
+
+
+def _alike(step: Step, other: Step) -> bool:
+    return (step.event, step.hidden) == (other.event, other.hidden)

@@ -1,0 +1,206 @@
+"""From process terms to states."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import NoReturn, Protocol, TypeVar
+
+from faultlens.cspm import terms
+from faultlens.cspm.syntax.nodes import Node
+from faultlens.cspm.terms import TAU, TICK, Term
+from faultlens.engine.semantics import control_operators as control
+from faultlens.engine.semantics import static_operators as static
+from faultlens.engine.semantics.normal_form import Normaliser
+from faultlens.engine.semantics.observing import determinised, trace_watchdog
+from faultlens.engine.semantics.states import TERMINATED, Composite, Leaf, Operator, State
+from faultlens.source.diagnostics import Diagnostic, InputError
+from faultlens.source.limits import Budget
+from faultlens.source.spans import Span
+
+_AnOperator = TypeVar("_AnOperator", bound=Operator)
+
+_BISIMULATIONS = frozenset({"sbisim", "dbisim", "wbisim"})
+
+
+class Surroundings(Protocol):
+    """What building states needs from the checker."""
+
+    @property
+    def budget(self) -> Budget: ...
+
+    @property
+    def normaliser(self) -> Normaliser: ...
+
+    def span(self, node: Node) -> Span: ...
+
+    def compress(self, function: str, process: State, site: Node | None) -> State: ...
+
+
+class Machine:
+    """Gives each term its state. A name is unfolded on the way, so it is no step and makes no state."""
+
+    def __init__(self, surroundings: Surroundings, *, under_priority: bool = False) -> None:
+        self._surroundings = surroundings
+        self._under_priority = under_priority
+        self._operators: dict[Hashable, Operator] = {}
+        self._unfolding: dict[terms.Reference, None] = {}
+        self._stop = Leaf(None, tuple)
+        diverging: Leaf = Leaf(None, lambda: [(TAU, diverging)])
+        self._states: dict[Term, State] = {
+            terms.STOP: self._stop,
+            terms.SKIP: Leaf(None, lambda: [(TICK, TERMINATED)]),
+            terms.DIV: diverging,
+        }
+
+    @cached_property
+    def prioritised(self) -> "Machine":
+        """The machine for operands of a priority, which can tell apart what most compressions merge."""
+        return self if self._under_priority else Machine(self._surroundings, under_priority=True)
+
+    def state(self, term: Term) -> State:
+        """Raises InputError if the term cannot be evaluated."""
+        state = self._states.get(term)
+        if state is None:
+            state = self._unfold(term) if isinstance(term, terms.Reference) else self._build(term)
+            self._states[term] = state
+        return state
+
+    def _later(self, term: Term) -> State:
+        """The state that a move leads to. An error in it counts only if the process gets there."""
+        state = self._states.get(term)
+        if state is not None:
+            return state
+        # A move guards the recursion, so names that are being unfolded now may come again.
+        unfolding, self._unfolding = self._unfolding, {}
+        try:
+            return self.state(term)
+        except InputError as error:
+            diagnostic = error.diagnostic
+        finally:
+            self._unfolding = unfolding
+
+        def fail() -> NoReturn:
+            raise InputError(diagnostic)
+
+        state = self._states[term] = Leaf(None, fail)
+        return state
+
+    def _unfold(self, term: Term) -> State:
+        chain: list[terms.Reference] = []
+        try:
+            while isinstance(term, terms.Reference) and term not in self._states:
+                if term in self._unfolding:
+                    raise self._unguarded(term)
+                self._unfolding[term] = None
+                chain.append(term)
+                self._surroundings.budget.poll()
+                term = term.unfold()
+            state = self.state(term)
+        finally:
+            for reference in chain:
+                del self._unfolding[reference]
+        for reference in chain:
+            self._states[reference] = state
+        return state
+
+    def _unguarded(self, again: terms.Reference) -> InputError:
+        unfolding = list(self._unfolding)
+        cycle = [reference for reference in unfolding[unfolding.index(again) :] if reference.name]
+        first = cycle[0] if cycle else again
+        path = " → ".join(f"`{reference.name or 'the process'}`" for reference in [*cycle, first])
+        message = f"Unguarded recursion: {path}, with no event in between"
+        return InputError(Diagnostic("unguarded-recursion", message, self._surroundings.span(first.site)))
+
+    def _operator(self, key: Hashable, make: Callable[[], _AnOperator]) -> Operator:
+        operator = self._operators.get(key)
+        if operator is None:
+            operator = self._operators[key] = make()
+        return operator
+
+    def _build(self, term: Term) -> State:
+        later = self._later
+        match term:
+            case terms.Prefix():
+                return Leaf(term.site, lambda: [(event, later(rest)) for event, rest in term.offers()])
+            case terms.ExternalChoice(_, operands, shared):
+                parts = tuple([self.state(operand) for operand in operands])
+                if shared is None:
+                    parts = tuple([part for part in parts if part is not self._stop])
+                if not parts:
+                    return self._stop
+                operator = self._operator(
+                    ("[]", shared), lambda: control.Choice(shared, self._under_priority)
+                )
+                return operator.apply(parts)
+            case terms.InternalChoice(site, operands):
+                return Leaf(site, lambda: [(TAU, target) for target in dict.fromkeys(map(later, operands))])
+            case terms.Sequential(site, first, second):
+                operator = self._operator(
+                    (";", second), lambda: control.Sequencing(site, lambda: later(second))
+                )
+                return operator.apply((self.state(first),))
+            case terms.Timeout(site, process, fallback):
+                operator = self._operator(
+                    ("[>", site, fallback), lambda: control.Sliding(site, lambda: later(fallback))
+                )
+                return operator.apply((self.state(process),))
+            case terms.Throw(site, process, events, handler):
+                operator = self._operator(
+                    ("[| |>", events, handler), lambda: control.Throwing(site, lambda: later(handler), events)
+                )
+                return operator.apply((self.state(process),))
+            case terms.Interrupt(_, process, handler, shared):
+                operator = self._operator(("/\\", shared), lambda: control.Interruption(shared))
+                return operator.apply((self.state(process), self.state(handler)))
+            case terms.Parallel(site, operands, shared):
+                size = len(operands)
+                return self._compose(operands, (site, size, shared), static.shared_composition, size, shared)
+            case terms.AlphabetisedParallel(site, operands, alphabets):
+                return self._compose(operands, (site, alphabets), static.alphabetised_composition, alphabets)
+            case terms.LinkedParallel(site, left, right, links):
+                return self._compose((left, right), (site, links), static.linked_composition, links)
+            case terms.Hide(_, process, events, complement):
+                operator = self._operator(
+                    ("\\", events, complement), lambda: static.Hiding(events, complement)
+                )
+                return operator.apply((self.state(process),))
+            case terms.Rename(_, process, renaming):
+                operator = self._operator(("[[ ]]", renaming), lambda: static.Relabelling(renaming.image))
+                return operator.apply((self.state(process),))
+            case terms.Prioritise(_, process, above):
+                operator = self._operator(frozenset(above.items()), lambda: static.Priority(above))
+                return operator.apply((self.prioritised.state(process),))
+            case terms.Run(site, events):
+                running: Leaf = Leaf(site, lambda: [(event, running) for event in events])
+                return running
+            case terms.Chaos(site, events):
+                chaos: Leaf = Leaf(site, lambda: [*((event, chaos) for event in events), (TAU, self._stop)])
+                return chaos
+            case terms.Transform():
+                return self._transform(term)
+            case terms.Watchdog(site, process, events, alarm, failures=False):
+                start = self._surroundings.normaliser.start(self.state(process))
+                return trace_watchdog(site, start, events, alarm)
+            case terms.Watchdog(site):
+                message = "`failure_watchdog` is not supported; check the refinement with `[F=` instead"
+                raise InputError(Diagnostic("unsupported", message, self._surroundings.span(site)))
+        raise TypeError(f"not a process term: {term!r}")
+
+    def _compose(
+        self, operands: tuple[Term, ...], key: Hashable, make: Callable[..., Operator], *arguments: object
+    ) -> State:
+        operator = self._operator(key, lambda: make(*arguments))
+        state = operator.apply(tuple([self.state(operand) for operand in operands]))
+        if isinstance(state, Composite) and state.operands is None:
+            state.operands = operands
+        return state
+
+    def _transform(self, term: terms.Transform) -> State:
+        function, process = term.function, self.state(term.process)
+        if function == "deter":
+            return determinised(term.site, self._surroundings.normaliser.start(process))
+        if function in terms.Transform.CHANGE_MEANING:
+            chasing = self._operator("chase", lambda: control.Chasing(lambda: self._surroundings.budget))
+            return chasing.apply((process,))
+        if self._under_priority and function not in _BISIMULATIONS:
+            function = "sbisim"
+        return self._surroundings.compress(function, process, term.site)

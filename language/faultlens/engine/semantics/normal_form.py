@@ -1,0 +1,88 @@
+"""Normal forms: one node for each set of states that a process can be in after a trace.
+
+Nodes are made on demand, so a specification may be infinite if the implementation uses a finite part.
+See Roscoe, The Theory and Practice of Concurrency (1998), appendix C.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.semantics.divergence import find_cycle
+from faultlens.engine.semantics.states import State
+from faultlens.source.limits import Budget
+
+
+class NormalNode:
+    def __init__(self, normaliser: "Normaliser", states: tuple[State, ...]) -> None:
+        self._normaliser = normaliser
+        self.states = states
+        self._successors: dict[int, NormalNode] = {}
+
+    @cached_property
+    def events(self) -> dict[int, list[State]]:
+        """The events that may come next, each with the states that it leads to."""
+        targets: dict[int, list[State]] = {}
+        for state in self.states:
+            for move in state.moves():
+                if move[0] != TAU:
+                    targets.setdefault(move[0], []).append(move[1])
+        return targets
+
+    def after(self, event: int) -> "NormalNode":
+        node = self._successors.get(event)
+        if node is None:
+            node = self._successors[event] = self._normaliser.closure(self.events[event])
+        return node
+
+    @cached_property
+    def acceptances(self) -> tuple[frozenset[int], ...]:
+        """The smallest sets of events that the stable states offer."""
+        offers = dict.fromkeys(state.initials() for state in self.states)
+        return minimal_sets(offer for offer in offers if TAU not in offer)
+
+    @cached_property
+    def divergent(self) -> bool:
+        return find_cycle(self.states, lambda state: [m[1] for m in state.moves() if m[0] == TAU]) is not None
+
+
+def minimal_sets(sets: Iterable[frozenset[int]]) -> tuple[frozenset[int], ...]:
+    kept: list[frozenset[int]] = []
+    for candidate in sorted(sets, key=len):
+        if not any(smaller <= candidate for smaller in kept):
+            kept.append(candidate)
+    return tuple(kept)
+
+
+class Normaliser:
+    """Makes the nodes. `on_work` hears how many states each new closure has, while it grows."""
+
+    def __init__(self, budget: Callable[[], Budget]) -> None:
+        self._budget = budget
+        self._nodes: dict[frozenset[State], NormalNode] = {}
+        self.on_work: Callable[[int], None] | None = None
+
+    def start(self, process: State) -> NormalNode:
+        return self.closure([process])
+
+    def closure(self, seeds: list[State]) -> NormalNode:
+        seed_key = frozenset(seeds)
+        node = self._nodes.get(seed_key)
+        if node is not None:
+            return node
+        budget = self._budget()
+        states = list(dict.fromkeys(seeds))
+        seen = set(states)
+        for count, state in enumerate(states):
+            if not count & 63:
+                budget.poll()
+                if self.on_work:
+                    self.on_work(count)
+            for move in state.moves():
+                if move[0] == TAU and move[1] not in seen:
+                    seen.add(move[1])
+                    states.append(move[1])
+        key = frozenset(seen)
+        node = self._nodes.get(key) or NormalNode(self, tuple(states))
+        self._nodes[key] = self._nodes[seed_key] = node
+        return node
