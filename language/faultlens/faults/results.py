@@ -1,0 +1,301 @@
+"""What a fault campaign finds. Plain data that can be sent between processes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from faultlens.engine.results import AssertionResult, Step, Verdict
+from faultlens.source.diagnostics import Diagnostic
+from faultlens.source.spans import Span
+
+
+class Role(StrEnum):
+    REQUIREMENT = "requirement"
+    HAZARD = "hazard"
+    CONTRACT = "contract"
+    """A clause of an operation. It is checked on the fault-free model, and judges no fault."""
+
+
+class Effect(StrEnum):
+    TOLERATED = "tolerated"
+    DEGRADED = "degraded"
+    HAZARDOUS = "hazardous"
+    UNKNOWN = "unknown"
+
+
+class Tolerance(StrEnum):
+    """Why a fault is tolerated."""
+
+    NEVER_ACTIVATED = "never activated"
+    MASKED = "activated and masked"
+
+
+class Origin(StrEnum):
+    WRITTEN = "written"
+    ENUMERATED = "enumerated"
+    CONTRACT = "contract"
+
+
+class Deviation(StrEnum):
+    """The kinds of fault that enumeration derives."""
+
+    OUTSIDE_TYPE = "value outside the type"
+    MISSING_EVENT = "missing event"
+    EXTRA_EVENT = "extra event"
+    WRONG_VALUE = "wrong value"
+    WRONG_STATE = "wrong next state"
+    LOST_EVENT = "lost event"
+    REPEATED_EVENT = "repeated event"
+    SWAPPED_EVENTS = "swapped events"
+    HALT = "halt"
+    NEGATED_GUARD = "negated guard"
+    OFF_BY_ONE = "off by one"
+
+    @property
+    def syntactic(self) -> bool:
+        """Whether it changes the component's interface, rather than its causality."""
+        return self in (Deviation.OUTSIDE_TYPE, Deviation.MISSING_EVENT, Deviation.EXTRA_EVENT)
+
+
+@dataclass(frozen=True)
+class ConditionResult:
+    """A requirement, hazard or contract clause on the fault-free model. `result.name` is its name."""
+
+    name: str
+    role: Role
+    result: AssertionResult
+    label: str | None = None
+    level: str | None = None
+    """The specification of the level that it belongs to, or None for the whole system."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    accepted: bool
+    """True for `accept`, false for `redesign`."""
+    text: str
+    span: Span
+    hazard: str | None = None
+
+
+@dataclass(frozen=True)
+class Estimates:
+    probability: float | None = None
+    rate: float | None = None
+    likelihood: str | None = None
+    severity: str | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    """One effect of a fault, as a diff. An effect on the interface has no text before."""
+
+    clause: str
+    """The clause on one line: `replace a -> b with a -> c`."""
+    definition: str
+    before: str
+    after: str
+    span: Span
+    """The place in the model where it acts."""
+
+
+@dataclass(frozen=True)
+class FaultInfo:
+    """What is known of a fault before anything runs."""
+
+    name: str
+    component: str
+    span: Span
+    """The first line of its statement, or the `enumerate` or `operation` line that it came from."""
+    text: str
+    """Its whole `fault` statement. For a generated fault, what adopting it writes."""
+    label: str | None = None
+    origin: Origin = Origin.WRITTEN
+    occurs: str = "always"
+    changes: tuple[Change, ...] = ()
+    estimates: Estimates = Estimates()
+    decisions: tuple[Decision, ...] = ()
+    deviation: Deviation | None = None
+    channel: str | None = None
+
+    def accepts(self, hazard: str | None) -> bool:
+        """Whether it is accepted for that hazard, or with None, for breaking requirements."""
+        return any(decision.accepted and decision.hazard == hazard for decision in self.decisions)
+
+
+@dataclass(frozen=True)
+class LevelEffect:
+    level: str | None
+    """The level's specification, or None for the whole system."""
+    effect: Effect
+    broken: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FaultResult:
+    fault: FaultInfo
+    effect: Effect
+    checks: tuple[AssertionResult, ...] = ()
+    """By `name`, in source order. What fails on the fault-free model is left out."""
+    broken: tuple[str, ...] = ()
+    """The requirements that hold without the fault and fail with it."""
+    hazards: tuple[str, ...] = ()
+    """The hazards that it causes alone."""
+    reason: str | None = None
+    """Why the effect is `unknown`."""
+    tolerance: Tolerance | None = None
+    levels: tuple[LevelEffect, ...] = ()
+    """With `level` statements, the local effects and then the effect on the system."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Run-time errors of the mutant."""
+    seconds: float = 0.0
+
+    @property
+    def is_finding(self) -> bool:
+        if self.effect is Effect.HAZARDOUS:
+            return not all(map(self.fault.accepts, self.hazards))
+        # A broken requirement stays a finding while a hazard is undecided.
+        return bool(self.broken) and not self.fault.accepts(None)
+
+
+@dataclass(frozen=True)
+class ChartMove:
+    fault: str
+    occurs: bool
+    """False where it clears."""
+
+    def __str__(self) -> str:
+        return f"{self.fault} {'occurs' if self.occurs else 'clears'}"
+
+
+def chart_move(step: Step) -> ChartMove | None:
+    """The move of a failure chart that a step of a counterexample stands for.
+
+    Such a step is hidden, and its event reads `DV1 occurs` or `DV1 clears`.
+    """
+    fault, _, verb = (step.event or "").partition(" ")
+    return ChartMove(fault, verb == "occurs") if step.hidden and verb in ("occurs", "clears") else None
+
+
+@dataclass(frozen=True)
+class CriticalSet:
+    faults: tuple[str, ...]
+    witness: AssertionResult
+    """The hazard's failed check, with just these faults injected."""
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class HazardResult:
+    name: str
+    span: Span
+    order: int
+    """The largest combination that was allowed. For `order all`, the number of faults."""
+    complete: bool
+    critical_sets: tuple[CriticalSet, ...]
+    undecided_sets: tuple[tuple[str, ...], ...] = ()
+    label: str | None = None
+    reason: str | None = None
+    """Why the search is not complete."""
+    limited: bool = False
+    """Whether a limit or an error, and not just `order`, left combinations undecided."""
+    combinations_checked: int = 0
+    tree: str | None = None
+    """The critical sets as the text of a `.ft` file. None where there is no set of faults to show."""
+
+    @property
+    def is_finding(self) -> bool:
+        return any(not critical.accepted for critical in self.critical_sets)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What enumeration derived for one kind of fault on one channel of a component."""
+
+    component: str
+    channel: str | None
+    """None for what belongs to no channel: a halt, a guard, a next state."""
+    deviation: Deviation
+    faults: tuple[str, ...]
+    """Those that were judged. One that equals another fault stands under that one's name."""
+    excluded: tuple[str, ...] = ()
+    note: str | None = None
+    """What was left out, and why."""
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    fault: FaultInfo
+    reason: str
+    span: Span
+
+
+@dataclass(frozen=True)
+class ContractRow:
+    case: str
+    """`1a`, `1b`, … in the Data Table, and `2a`, … in the Event Table."""
+    negates: str
+    """`pre`, `guard` or `post`."""
+    channel: str
+    assumption: str
+    fault: str
+    effect: Effect
+    consequence: str
+    unhandled: bool = False
+    """Whether it is an input that the component never accepts, so that the model must be extended."""
+
+
+@dataclass(frozen=True)
+class ContractTable:
+    operation: str
+    component: str
+    span: Span
+    data: tuple[ContractRow, ...]
+    events: tuple[ContractRow, ...]
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class IntegrationResult:
+    """Whether a fault's chart and effects leave the intended behaviour as it was."""
+
+    fault: str
+    span: Span
+    verdict: Verdict
+    checks: tuple[AssertionResult, ...]
+    """Each `text` says in words what was compared."""
+
+
+@dataclass(frozen=True)
+class FmeaResult:
+    path: str
+    model_path: str | None = None
+    conditions: tuple[ConditionResult, ...] = ()
+    faults: tuple[FaultResult, ...] = ()
+    hazards: tuple[HazardResult, ...] = ()
+    coverage: tuple[Coverage, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    contracts: tuple[ContractTable, ...] = ()
+    integration: tuple[IntegrationResult, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """All that the run gave rise to. The static ones are the study's."""
+
+    @property
+    def has_finding(self) -> bool:
+        return (
+            Verdict.FAIL in self._verdicts
+            or any(fault.is_finding for fault in self.faults)
+            or any(hazard.is_finding for hazard in self.hazards)
+        )
+
+    @property
+    def is_undecided(self) -> bool:
+        return (
+            Verdict.UNKNOWN in self._verdicts
+            or any(fault.effect is Effect.UNKNOWN for fault in self.faults)
+            or any(check.verdict is Verdict.UNKNOWN for fault in self.faults for check in fault.checks)
+            or any(hazard.limited for hazard in self.hazards)
+        )
+
+    @property
+    def _verdicts(self) -> set[Verdict]:
+        return {each.result.verdict for each in self.conditions} | {each.verdict for each in self.integration}
