@@ -1,0 +1,37 @@
+local server = require('faultlens.server')
+local lenses = require('faultlens.lenses')
+
+--- A command that a code lens or a code action runs, on the item that the server names.
+local function on_item(show)
+  return function(command, context)
+    show(assert(vim.lsp.get_client_by_id(context.client_id)), command.arguments[1])
+  end
+end
+
+local commands = {
+  ['faultlens.showCounterexample'] = on_item(require('faultlens.quickfix').show_trace),
+  ['faultlens.showMutant'] = on_item(require('faultlens.mutant').show),
+}
+
+return {
+  cmd = { server.find(), 'lsp' },
+  -- Python imports from its working folder, which must not be one that only holds somebody's models.
+  cmd_cwd = server.plugin_folder,
+  filetypes = { 'cspm', 'fmea', 'faulttree' },
+  root_dir = function(buffer, start_in)
+    local file = vim.api.nvim_buf_get_name(buffer)
+    if file ~= '' then
+      start_in(vim.fs.root(buffer, { 'faultlens.toml', '.git' }) or vim.fs.dirname(file))
+    end
+  end,
+  init_options = { items = true, clientCommands = vim.tbl_keys(commands) },
+  commands = commands,
+  handlers = {
+    ['faultlens/didChangeItems'] = function(_, _, context)
+      lenses.refresh(context.client_id)
+    end,
+  },
+  on_attach = function(client)
+    lenses.refresh(client.id)
+  end,
+}

@@ -1,0 +1,33 @@
+// What passes between the extension and its webviews.
+import type {
+  Counterexample,
+  Exploration,
+  FaultMatrix,
+  Location,
+  TransitionSystem,
+  TreeDrawing,
+} from "./protocol";
+
+export type Content =
+  | { view: "counterexample"; counterexample: Counterexample }
+  | { view: "matrix"; matrix: FaultMatrix }
+  | { view: "tree"; drawing: TreeDrawing; highlight: string[] }
+  | { view: "explorer"; exploration: Exploration; processes: string[]; graph: TransitionSystem | null };
+
+export interface Page {
+  content: Content | null;
+  /** Why the content no longer matches the text. */
+  notice: string | null;
+}
+
+export type Action =
+  | { type: "ready" }
+  | { type: "reveal"; location: Location }
+  | { type: "counterexample"; id: string; name?: string }
+  | { type: "exploreCounterexample" }
+  | { type: "copy"; text: string }
+  | { type: "check" }
+  | { type: "highlight"; names: string[] }
+  | { type: "goTo"; path: number[] }
+  | { type: "process"; process: string }
+  | { type: "graph"; shown: boolean };

@@ -1,0 +1,121 @@
+// The server's additions to LSP, as docs/protocol.md describes them. Types only, shared with the webviews.
+import type { Location, Position } from "vscode-languageclient";
+
+export type { Location };
+export type Verdict = "pass" | "fail" | "unknown" | "error";
+
+export interface Item {
+  id: string;
+  kind: "assertion" | "fault" | "hazard" | "tree";
+  label: string;
+  location: Location;
+  state: "idle" | "running" | "done" | "stale";
+  verdict: Verdict | null;
+  summary: string;
+  seconds: number | null;
+  counterexamples: string[];
+}
+
+export interface FileItems {
+  uri: string;
+  items: Item[];
+}
+
+export interface Target {
+  uri: string;
+  id?: string;
+  position?: Position;
+  name?: string;
+}
+
+export interface Step {
+  event: string | null;
+  hidden: boolean;
+  participants: { component: string; event: string | null; location: Location | null }[];
+}
+
+export interface Counterexample {
+  uri: string;
+  id: string;
+  name: string;
+  names: string[];
+  title: string;
+  kind: "trace" | "refusal" | "deadlock" | "divergence" | "nondeterminism";
+  explanation: string;
+  location: Location;
+  components: string[];
+  steps: Step[];
+  loop: Step[];
+  allowed: string[];
+  offered: string[];
+  required: string[][];
+  event: string | null;
+  shortest: boolean;
+}
+
+export interface MatrixColumn {
+  id: string;
+  name: string;
+  label: string | null;
+  text: string;
+  hazard: boolean;
+  verdict: Verdict | null;
+  location: Location;
+}
+
+export interface MatrixRow {
+  id: string;
+  name: string;
+  label: string | null;
+  component: string | null;
+  state: Item["state"];
+  effect: "tolerated" | "degraded" | "hazardous" | "unknown" | null;
+  summary: string;
+  verdicts: Record<string, Verdict>;
+  location: Location;
+}
+
+export interface FaultMatrix {
+  uri: string;
+  columns: MatrixColumn[];
+  rows: MatrixRow[];
+  hazards: { id: string; name: string; complete: boolean; criticalSets: string[][] }[];
+}
+
+export interface TreeDrawing {
+  svg: string;
+  nodes: Record<string, Location>;
+  cutSets: string[][];
+  controlSets: string[][];
+  summary: string | null;
+}
+
+export type Subject = { uri: string; process: string } | Target;
+
+export interface Exploration {
+  process: string;
+  path: number[];
+  history: Step[];
+  state: string;
+  steps: Step[];
+}
+
+export interface TransitionSystem {
+  states: string[];
+  transitions: { from: number; to: number; event: string | null; hidden: boolean }[];
+  complete: boolean;
+}
+
+/** The parameters and the result of each request. */
+export interface Requests {
+  items: [{ uri: string }, FileItems];
+  run: [{ uri: string; ids?: string[]; position?: Position }, FileItems];
+  cancel: [{ uri?: string }, null];
+  counterexample: [Target, Counterexample | null];
+  faultMatrix: [{ uri: string }, FaultMatrix];
+  mutant: [Target, { name: string; text: string; original: string }];
+  treeSvg: [{ uri: string; highlight: string[] }, TreeDrawing | null];
+  processes: [Target, { processes: string[]; atCursor: string | null }];
+  explore: [Subject & { path?: number[]; replay?: boolean }, Exploration];
+  transitionSystem: [Subject & { path: number[] }, TransitionSystem];
+}

@@ -1,0 +1,69 @@
+// The status bar item: the verdicts of the file in view, or what is wrong with the server.
+import * as vscode from "vscode";
+import { modelEditor } from "./documents";
+import type { Item } from "./protocol";
+import type { Server } from "./server/connection";
+
+const COUNTED: { icon: string; words: string; has: (item: Item) => boolean }[] = [
+  { icon: "sync~spin", words: "running", has: (item) => item.state === "running" },
+  { icon: "pass", words: "passed", has: (item) => item.verdict === "pass" },
+  { icon: "error", words: "failed", has: (item) => item.verdict === "fail" },
+  { icon: "question", words: "undecided", has: (item) => item.verdict === "unknown" },
+  { icon: "warning", words: "with an error", has: (item) => item.verdict === "error" },
+  { icon: "history", words: "outdated", has: (item) => item.state === "stale" },
+  { icon: "circle-large-outline", words: "not checked", has: (item) => item.state === "idle" },
+];
+
+export function createStatusItem(server: Server): vscode.Disposable {
+  const status = vscode.window.createStatusBarItem("verdicts", vscode.StatusBarAlignment.Left);
+  status.name = "faultlens";
+  status.command = "faultlens.showMenu";
+
+  function update(): void {
+    const editor = modelEditor();
+    if (!editor) return status.hide();
+    const broken = server.state === "missing" || server.state === "stopped";
+    status.backgroundColor = broken ? new vscode.ThemeColor("statusBarItem.warningBackground") : undefined;
+    if (server.state === "running") {
+      const items = server.items(editor.document.uri.toString());
+      const counts = COUNTED.map((kind) => ({ ...kind, count: items.filter(kind.has).length })).filter(
+        (kind) => kind.count,
+      );
+      const words = counts.map(({ count, words }) => `${count} ${words}`).join(", ") || "nothing to check";
+      status.text = ["faultlens", ...counts.map(({ icon, count }) => `$(${icon}) ${count}`)].join(" ");
+      status.tooltip = `${words}\nServer: ${server.executable}`;
+      status.accessibilityInformation = { label: `faultlens: ${words}` };
+    } else {
+      status.text = `$(${broken ? "warning" : "sync~spin"}) faultlens: server ${server.state}`;
+      status.tooltip = status.accessibilityInformation = undefined;
+    }
+    status.show();
+  }
+
+  update();
+  return vscode.Disposable.from(
+    status,
+    server.onDidChangeState(update),
+    server.onDidChangeItems(update),
+    vscode.window.onDidChangeActiveTextEditor(update),
+    vscode.window.onDidChangeVisibleTextEditors(update),
+  );
+}
+
+export async function showMenu(server: Server): Promise<void> {
+  const language = server.state === "running" ? modelEditor()?.document.languageId : undefined;
+  const entries: [shown: boolean, label: string, command: string][] = [
+    [server.state === "missing", "$(cloud-download) Install the server", "faultlens.installServer"],
+    [language !== undefined, "$(play) Check this file", "faultlens.run"],
+    [language !== undefined, "$(debug-stop) Cancel all checks", "faultlens.cancel"],
+    [language !== undefined, "$(debug-step-into) Show a counterexample", "faultlens.showCounterexample"],
+    [language === "fmea", "$(table) Show the fault matrix", "faultlens.showFaultMatrix"],
+    [language === "faulttree", "$(type-hierarchy-sub) Show the fault tree", "faultlens.showTree"],
+    [language !== undefined, "$(compass) Explore a process", "faultlens.explore"],
+    [true, "$(refresh) Restart the server", "faultlens.restartServer"],
+    [true, "$(output) Show the log", "faultlens.showLog"],
+  ];
+  const choices = entries.filter(([shown]) => shown).map(([, label, command]) => ({ label, command }));
+  const choice = await vscode.window.showQuickPick(choices, { placeHolder: "faultlens" });
+  if (choice) await vscode.commands.executeCommand(choice.command);
+}

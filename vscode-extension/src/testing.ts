@@ -1,0 +1,202 @@
+// Assertions, faults and trees in the Test Explorer and the gutter.
+import * as vscode from "vscode";
+import { fileName, toRange } from "./documents";
+import { describe } from "./errors";
+import type { FileItems, Item, Target } from "./protocol";
+import type { Server } from "./server/connection";
+
+const MODELS = "**/*.{csp,cspm,fdr,fdr2,fmea,ft}";
+
+export class Tests implements vscode.Disposable {
+  private readonly controller = vscode.tests.createTestController("faultlens", "faultlens");
+  private readonly subscriptions: vscode.Disposable[];
+  /** The open run of each file: the user's, or one that mirrors the checks that a save began. */
+  private readonly runs = new Map<string, { run: vscode.TestRun; requested: boolean }>();
+  /** What each test last showed, so that only changes are reported. */
+  private readonly shown = new WeakMap<vscode.TestItem, string>();
+  private readonly withCounterexample = new Map<string, string[]>();
+
+  constructor(private readonly server: Server) {
+    this.controller.resolveHandler = (file) => (file ? this.listItems(file) : this.listFiles());
+    this.controller.refreshHandler = () => this.listFiles();
+    this.controller.createRunProfile(
+      "Check",
+      vscode.TestRunProfileKind.Run,
+      (request, token) => this.run(request, token),
+      true,
+    );
+    const watcher = vscode.workspace.createFileSystemWatcher(MODELS, false, true);
+    this.subscriptions = [
+      this.controller,
+      watcher,
+      watcher.onDidCreate((uri) => this.file(uri.toString())),
+      watcher.onDidDelete((uri) => this.controller.items.delete(uri.toString())),
+      server.onDidChangeItems((file) => this.mirror(file)),
+    ];
+  }
+
+  dispose(): void {
+    vscode.Disposable.from(...this.subscriptions).dispose();
+  }
+
+  private file(uri: string): vscode.TestItem {
+    let file = this.controller.items.get(uri);
+    if (!file) {
+      const parsed = vscode.Uri.parse(uri);
+      file = this.controller.createTestItem(uri, fileName(uri), parsed);
+      file.description = vscode.workspace.asRelativePath(parsed).slice(0, -file.label.length - 1);
+      file.canResolveChildren = true;
+      this.controller.items.add(file);
+    }
+    return file;
+  }
+
+  private async listFiles(): Promise<void> {
+    for (const uri of await vscode.workspace.findFiles(MODELS, "**/{node_modules,.venv}/**"))
+      this.file(uri.toString());
+  }
+
+  private async listItems(file: vscode.TestItem): Promise<void> {
+    try {
+      this.setChildren(file, (await this.server.request("items", { uri: file.id })).items);
+      file.error = undefined;
+    } catch (error) {
+      file.error = describe(error);
+    }
+  }
+
+  private setChildren(file: vscode.TestItem, items: Item[]): [vscode.TestItem, Item][] {
+    const pairs = items.map((item, index): [vscode.TestItem, Item] => {
+      const id = `${file.id}#${item.id}`;
+      const test =
+        file.children.get(id) ?? this.controller.createTestItem(id, "", vscode.Uri.parse(item.location.uri));
+      test.label = item.label;
+      test.range = toRange(item.location);
+      test.sortText = String(index).padStart(6, "0");
+      test.description = item.state === "idle" ? undefined : item.summary;
+      return [test, item];
+    });
+    file.children.replace(pairs.map(([test]) => test));
+    return pairs;
+  }
+
+  private mirror({ uri, items }: FileItems): void {
+    const file = items.length ? this.file(uri) : this.controller.items.get(uri);
+    if (!file) return;
+    if (items.length) {
+      for (const [test, item] of this.setChildren(file, items)) this.report(file, test, item);
+    } else {
+      this.forget(file);
+    }
+    const open = this.runs.get(uri);
+    if (open && !open.requested && !items.some((item) => item.state === "running")) {
+      open.run.end();
+      this.runs.delete(uri);
+    }
+    this.withCounterexample.set(
+      uri,
+      items.filter((item) => item.counterexamples.length).map((item) => `${uri}#${item.id}`),
+    );
+    void vscode.commands.executeCommand(
+      "setContext",
+      "faultlens.withCounterexample",
+      [...this.withCounterexample.values()].flat(),
+    );
+  }
+
+  /** The file has no items, or the server follows it no longer. Either way its verdicts are not current. */
+  private forget(file: vscode.TestItem): void {
+    this.controller.invalidateTestResults(file);
+    file.children.forEach((test) => {
+      test.description = undefined;
+      this.shown.delete(test);
+    });
+    const open = vscode.workspace.textDocuments.some((document) => document.uri.toString() === file.id);
+    if (open) file.children.replace([]);
+  }
+
+  private report(file: vscode.TestItem, test: vscode.TestItem, item: Item): void {
+    const showing = `${item.state} ${item.verdict} ${item.summary}`;
+    if (this.shown.get(test) === showing) return;
+    this.shown.set(test, showing);
+    if (item.state === "idle" || item.state === "stale") return this.controller.invalidateTestResults(test);
+
+    const { run, requested } = this.runs.get(file.id) ?? this.beginMirroring(file);
+    const milliseconds = item.seconds === null ? undefined : item.seconds * 1000;
+    // After a save the diagnostic and the lens already say this, and a message would be a third copy on the line.
+    const messages = requested ? [new vscode.TestMessage(item.summary)] : [];
+    if (item.state === "running") run.started(test);
+    else if (item.verdict === "pass") run.passed(test, milliseconds);
+    else if (item.verdict === "fail") run.failed(test, messages, milliseconds);
+    // Undecided is no skip: VS Code would show a file with passes and skips as passed.
+    else run.errored(test, messages, milliseconds);
+    if (item.state === "done") run.appendOutput(`${file.label}: ${item.label}: ${item.summary}\r\n`);
+  }
+
+  private beginMirroring(file: vscode.TestItem) {
+    const preserveFocus = true;
+    const request = new vscode.TestRunRequest([file], undefined, undefined, false, preserveFocus);
+    const open = { run: this.controller.createTestRun(request, file.label, false), requested: false };
+    this.runs.set(file.id, open);
+    this.cancelWith(open.run.token, file);
+    return open;
+  }
+
+  private cancelWith(token: vscode.CancellationToken, file: vscode.TestItem): vscode.Disposable {
+    return token.onCancellationRequested(() => this.server.request("cancel", { uri: file.id }));
+  }
+
+  private async run(request: vscode.TestRunRequest, token: vscode.CancellationToken): Promise<void> {
+    const run = this.controller.createTestRun(request);
+    try {
+      if (!request.include) await this.listFiles();
+      const chosen = request.include ?? [...this.controller.items].map(([, file]) => file);
+      for (const file of new Set(chosen.map((test) => test.parent ?? test))) {
+        if (token.isCancellationRequested || request.exclude?.includes(file)) continue;
+        await this.listItems(file);
+        const tests = [...file.children]
+          .map(([, test]) => test)
+          .filter(
+            (test) => (chosen.includes(file) || chosen.includes(test)) && !request.exclude?.includes(test),
+          );
+        if (tests.length) await this.runFile(file, tests, run, token);
+      }
+    } finally {
+      run.end();
+    }
+  }
+
+  private async runFile(
+    file: vscode.TestItem,
+    tests: vscode.TestItem[],
+    run: vscode.TestRun,
+    token: vscode.CancellationToken,
+  ): Promise<void> {
+    const earlier = this.runs.get(file.id);
+    if (earlier && !earlier.requested) earlier.run.end();
+    this.runs.set(file.id, { run, requested: true });
+    const cancelling = this.cancelWith(token, file);
+    for (const test of tests) {
+      this.shown.delete(test);
+      run.enqueued(test);
+    }
+    try {
+      const { items } = await this.server.request("run", { uri: file.id, ids: tests.map(itemId) });
+      this.mirror({ uri: file.id, items });
+    } catch (error) {
+      for (const test of tests) run.errored(test, new vscode.TestMessage(describe(error)));
+    } finally {
+      cancelling.dispose();
+      if (this.runs.get(file.id)?.run === run) this.runs.delete(file.id);
+    }
+  }
+}
+
+/** A test's id holds its file's, since a menu's `when` clause sees only the id. A URI has no bare `#`. */
+function itemId(test: vscode.TestItem): string {
+  return test.id.slice(test.id.indexOf("#") + 1);
+}
+
+export function testTarget(test: vscode.TestItem): Target {
+  return test.parent ? { uri: test.parent.id, id: itemId(test) } : { uri: test.id };
+}

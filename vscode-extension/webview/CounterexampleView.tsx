@@ -1,0 +1,118 @@
+import type { ComponentChildren } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import type { Counterexample } from "../src/protocol";
+import { reveal, send } from "./host";
+import { counted, Events, Toggle } from "./parts";
+import { type Row, SequenceDiagram, toRows } from "./SequenceDiagram";
+
+const KINDS = {
+  trace: "Event not allowed",
+  refusal: "Refusal",
+  deadlock: "Deadlock",
+  divergence: "Divergence",
+  nondeterminism: "Nondeterminism",
+};
+
+export function CounterexampleView({ counterexample }: { counterexample: Counterexample }) {
+  const { id, name, names, title, location, components, shortest } = counterexample;
+  const all = useMemo(() => markedRows(counterexample), [counterexample]);
+  const trace = all.filter((row) => row.number !== null).map((row) => row.step.event);
+  const [showHidden, setShowHidden] = useState(trace.length === 0);
+  const essential = useMemo(() => all.filter((row) => row.number !== null || row.tone), [all]);
+
+  return (
+    <>
+      <header>
+        <h1>
+          <button class="plain" title="Go to the source" onClick={() => reveal(location)}>
+            {title}
+          </button>
+        </h1>
+        <div class="toolbar">
+          {names.length > 1 && (
+            <span class="segments" role="group" aria-label="Counterexamples">
+              {names.map((other) => (
+                <Toggle on={other === name} set={() => send({ type: "counterexample", id, name: other })}>
+                  {other}
+                </Toggle>
+              ))}
+            </span>
+          )}
+          {all.length > essential.length && (
+            <Toggle on={showHidden} set={setShowHidden}>
+              Hidden steps ({all.length - essential.length})
+            </Toggle>
+          )}
+          <button
+            class="tool"
+            title="Go on from the end of this trace"
+            onClick={() => send({ type: "exploreCounterexample" })}
+          >
+            Explore
+          </button>
+          <button
+            class="tool"
+            title="Copy the trace as a CSPm sequence"
+            onClick={() => send({ type: "copy", text: `<${trace.join(", ")}>` })}
+          >
+            Copy
+          </button>
+          <span class="muted">
+            {counted(trace.length, "event")}
+            {shortest ? "" : ", perhaps not the shortest"}
+          </span>
+        </div>
+      </header>
+      <SequenceDiagram rows={showHidden ? all : essential} lanes={components}>
+        <section class="ending">
+          <h2>{KINDS[counterexample.kind]}</h2>
+          <p>{counterexample.explanation}</p>
+          <dl>
+            {comparison(counterexample, trace.at(-1)).map(([term, events]) => (
+              <>
+                <dt>{term}</dt>
+                <dd>{events}</dd>
+              </>
+            ))}
+          </dl>
+        </section>
+      </SequenceDiagram>
+    </>
+  );
+}
+
+function markedRows({ kind, steps, loop }: Counterexample): Row[] {
+  const rows = toRows([...steps, ...loop]);
+  for (const row of rows.slice(steps.length)) row.tone = "looping";
+  const last = rows.findLast((row) => row.number !== null);
+  if (kind === "trace" && last) last.tone = "failing";
+  return rows;
+}
+
+/** What the process does at the end, against what it should do. */
+function comparison(
+  { kind, allowed, offered, required, event }: Counterexample,
+  last: string | null | undefined,
+): [string, ComponentChildren][] {
+  const offers: [string, ComponentChildren] = ["Process offers", <Events events={offered} />];
+  switch (kind) {
+    case "trace":
+      return [
+        ["Process does", <Events events={last ? [last] : []} tone={() => "bad"} />],
+        ["Specification allows", <Events events={allowed} tone={() => "good"} />],
+      ];
+    case "refusal":
+      return [
+        offers,
+        ...required.map((events, index): [string, ComponentChildren] => [
+          index === 0 ? "Specification requires" : "or",
+          <Events events={events} tone={(one) => (offered.includes(one) ? "good" : "bad")} />,
+        ]),
+      ];
+    case "nondeterminism":
+      return [["Both done and refused", <Events events={event ? [event] : []} tone={() => "bad"} />], offers];
+    case "deadlock":
+    case "divergence":
+      return [];
+  }
+}

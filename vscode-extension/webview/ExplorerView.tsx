@@ -1,0 +1,126 @@
+import { useMemo, useState } from "preact/hooks";
+import type { Exploration, TransitionSystem } from "../src/protocol";
+import "./explorer.css";
+import { send } from "./host";
+import { counted, Toggle } from "./parts";
+import { eventText, SequenceDiagram, toRows } from "./SequenceDiagram";
+import { StateGraph } from "./StateGraph";
+
+const MOST_CHOICES = 200;
+const FILTER_FROM = 8;
+
+interface Props {
+  exploration: Exploration;
+  processes: string[];
+  graph: TransitionSystem | null;
+}
+
+export function ExplorerView({ exploration, processes, graph }: Props) {
+  const { process, path, history } = exploration;
+  const [typed, setTyped] = useState(process);
+  const rows = useMemo(() => toRows(history), [history]);
+  const lanes = [...new Set(history.flatMap((step) => step.participants.map(({ component }) => component)))];
+  const backTo = (length: number) => send({ type: "goTo", path: path.slice(0, length) });
+
+  return (
+    <>
+      <header class="toolbar">
+        <input
+          class="process"
+          aria-label="Process"
+          list="processes"
+          spellcheck={false}
+          value={typed}
+          onInput={(event) => setTyped(event.currentTarget.value)}
+          onChange={(event) => send({ type: "process", process: event.currentTarget.value })}
+        />
+        <datalist id="processes">
+          {processes.map((name) => (
+            <option value={name} />
+          ))}
+        </datalist>
+        <span class="segments">
+          <button class="tool" disabled={!path.length} onClick={() => backTo(0)}>
+            Restart
+          </button>
+          <button class="tool" disabled={!path.length} onClick={() => backTo(-1)}>
+            Back
+          </button>
+        </span>
+        <Toggle on={graph !== null} set={(shown) => send({ type: "graph", shown })}>
+          Graph
+        </Toggle>
+      </header>
+      {graph ? (
+        <>
+          <p class="caption muted">
+            {graph.complete ? "All" : "The nearest"} {counted(graph.states.length, "state")} from here, with{" "}
+            {counted(graph.transitions.length, "transition")}. Dashed steps are hidden.
+          </p>
+          <StateGraph system={graph} />
+        </>
+      ) : rows.length ? (
+        <SequenceDiagram
+          rows={rows}
+          lanes={lanes}
+          rowAction={({ index }) => (
+            <button class="link undo" title="Go back to before this step" onClick={() => backTo(index)}>
+              undo
+            </button>
+          )}
+        />
+      ) : (
+        <p class="caption muted start">At the start. Choose what happens first.</p>
+      )}
+      <Choices {...exploration} />
+    </>
+  );
+}
+
+function Choices({ path, history, state, steps }: Exploration) {
+  const [filter, setFilter] = useState("");
+  const filtering = steps.length >= FILTER_FROM;
+  const matching = steps
+    .map((step, index) => ({ step, index }))
+    .filter(({ step }) => !filtering || eventText(step).toLowerCase().includes(filter.toLowerCase()));
+  const stuck =
+    history.at(-1)?.event === "✓" ? "The process has terminated." : "Deadlock: nothing can happen.";
+  return (
+    <footer class="choices">
+      <div class="toolbar">
+        <h2>{steps.length ? `Next: ${counted(steps.length, "possible step")}` : stuck}</h2>
+        {filtering && (
+          <input
+            type="search"
+            placeholder="Filter"
+            aria-label="Filter the steps"
+            value={filter}
+            onInput={(event) => setFilter(event.currentTarget.value)}
+          />
+        )}
+      </div>
+      <ul>
+        {matching.slice(0, MOST_CHOICES).map(({ step, index }) => (
+          <li>
+            <button
+              class={step.hidden ? "choice hidden" : "choice"}
+              onClick={() => send({ type: "goTo", path: [...path, index] })}
+            >
+              <code>
+                {step.hidden && "τ "}
+                {eventText(step)}
+              </code>
+              <span class="muted">{step.participants.map(({ component }) => component).join(", ")}</span>
+            </button>
+          </li>
+        ))}
+        {matching.length > MOST_CHOICES && (
+          <li class="muted">and {matching.length - MOST_CHOICES} more: filter to see them</li>
+        )}
+      </ul>
+      <p class="now">
+        <span class="muted">State</span> <code>{state}</code>
+      </p>
+    </footer>
+  );
+}
