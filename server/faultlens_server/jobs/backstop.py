@@ -1,0 +1,56 @@
+"""Hard limits, for a task that does not stop itself at its budget."""
+
+import time
+
+from faultlens_server.jobs.runner import Reading
+
+_MEGABYTE = 1 << 20
+# A check that keeps to its budget may pass the limit a little between two readings.
+_MEMORY_MARGIN = 1.25
+_MEMORY_SLACK = 64 * _MEGABYTE
+_BLOATED = 1024 * _MEGABYTE
+_SCARCE_SHARE = 0.03
+
+
+class Backstop:
+    """Watches one attempt at a task, against the limits of the latest budget that had any."""
+
+    def __init__(self, grace_seconds: float) -> None:
+        self.started = time.monotonic()
+        self.states = 0
+        self._grace_seconds = grace_seconds
+        self._seconds: float | None = None
+        self._megabytes: int | None = None
+        self._deadline = float("inf")
+        self._memory = 0
+
+    def hear(self, reading: Reading) -> None:
+        self.states = reading.states
+        self._megabytes = reading.limits.megabytes or self._megabytes
+        if reading.limits.seconds is not None:
+            self._seconds = reading.limits.seconds
+            self._deadline = time.monotonic() + self._seconds - reading.elapsed + self._grace_seconds
+
+    def breach(self, process_id: int) -> str | None:
+        """Why the task must be killed now, if it must."""
+        import psutil  # Tasks that end before the first look never pay for the import.
+
+        if time.monotonic() > self._deadline:
+            return f"the time limit of {self._seconds:g} s was reached"
+        try:
+            self._memory = psutil.Process(process_id).memory_info().rss
+        except psutil.Error:
+            return None
+        if self._megabytes and self._memory > self._megabytes * _MEGABYTE * _MEMORY_MARGIN + _MEMORY_SLACK:
+            return f"the memory limit of {self._megabytes} MB was reached"
+        if self._memory > _BLOATED:
+            machine = psutil.virtual_memory()
+            if machine.available < machine.total * _SCARCE_SHARE:
+                return "the machine ran out of memory"
+        return None
+
+    @property
+    def left_runner_bloated(self) -> bool:
+        """Whether the process grew so much that the next task would start with little memory to spare."""
+        half_the_limit = self._megabytes * _MEGABYTE // 2 if self._megabytes else _BLOATED
+        return self._memory > min(_BLOATED, half_the_limit)

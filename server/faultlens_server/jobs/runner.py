@@ -1,0 +1,62 @@
+"""What the pool asks of a place where tasks run, and what it hears back while one does."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
+
+from faultlens.source.limits import Budget, LimitReached, Limits
+
+
+class Reading(NamedTuple):
+    """The state of a task's current budget."""
+
+    states: int
+    elapsed: float
+    limits: Limits
+
+
+class RunnerLost(Exception):
+    """The runner ended without an answer. The message says how."""
+
+
+class Runner(Protocol):
+    """Runs one task at a time. `stop` and `allow_cores` are called from other threads than `run`."""
+
+    @property
+    def alive(self) -> bool: ...
+
+    @property
+    def process_id(self) -> int: ...
+
+    def run(self, call: Callable[[], Any], on_reading: Callable[[Reading], None]) -> Any:
+        """Returns what the call returns and raises what it raises, or `RunnerLost`."""
+
+    def allow_cores(self, cores: int) -> None: ...
+
+    def stop(self) -> None:
+        """Ends the runner for good, and does not wait."""
+
+    def close(self) -> None:
+        """Stops the runner and frees what it holds."""
+
+
+class BudgetObserver:
+    """Reports on the budgets of the tasks in this process, and keeps them at their share of the cores."""
+
+    def __init__(self) -> None:
+        self.cores = 1
+
+    def run(self, call: Callable[[], Any], on_reading: Callable[[Reading], None]) -> Any:
+        def observe(budget: Budget) -> None:
+            if budget.limits.cores != self.cores:
+                budget.limits = replace(budget.limits, cores=self.cores)
+            on_reading(Reading(budget.states, budget.elapsed, budget.limits))
+
+        Budget.observer = observe
+        try:
+            return call()
+        except MemoryError:
+            raise LimitReached("the machine ran out of memory") from None
+        finally:
+            if Budget.observer is observe:
+                Budget.observer = None
