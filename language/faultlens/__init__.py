@@ -1,3 +1,49 @@
-"""Checks CSPm models, injects faults into them and analyses fault trees."""
+"""Checks CSPm models, injects faults into them and analyses fault trees.
+
+The names in `__all__` are the public interface. Each is imported when it is first used, since the
+command line must start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from faultlens.checking.expressions import evaluate
+    from faultlens.checking.files import check_file
+    from faultlens.checking.options import CheckOptions
+    from faultlens.checking.results import FileResult, Status
+    from faultlens.checking.settings import Settings
+    from faultlens.engine.results import Verdict
+    from faultlens.faults.results import Effect
+    from faultlens.reports.json_report import json_report
 
 __version__ = "0.1.0"
+__all__ = [
+    "CheckOptions",
+    "Effect",
+    "FileResult",
+    "Settings",
+    "Status",
+    "Verdict",
+    "check_file",
+    "evaluate",
+    "json_report",
+]
+
+_HOMES = {
+    "CheckOptions": "checking.options",
+    "Effect": "faults.results",
+    "FileResult": "checking.results",
+    "Settings": "checking.settings",
+    "Status": "checking.results",
+    "Verdict": "engine.results",
+    "check_file": "checking.files",
+    "evaluate": "checking.expressions",
+    "json_report": "reports.json_report",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'faultlens' has no attribute {name!r}")
+    return getattr(import_module(f"faultlens.{_HOMES[name]}"), name)

@@ -1,0 +1,151 @@
+"""Runs the assertions and `print` statements of a CSPm script."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from faultlens.checking.analysis import Analysis, in_order
+from faultlens.checking.internal_error import internal_error
+from faultlens.checking.items import Item, ItemKind
+from faultlens.checking.kinds import FileKind
+from faultlens.checking.listener import Listener
+from faultlens.checking.options import CheckOptions
+from faultlens.checking.results import FileResult, PrintResult
+from faultlens.cspm.model import Model, analyse
+from faultlens.cspm.roots import find_root, scripts_near
+from faultlens.cspm.script import load_script
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.fragments import parse_expression, stretch
+from faultlens.cspm.syntax.printer import assertion_text, print_node
+from faultlens.cspm.warnings.static import static_warnings
+from faultlens.engine.options import EngineOptions
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.source.diagnostics import Diagnostic, InputError
+from faultlens.source.files import Files
+from faultlens.source.limits import Budget, LimitReached
+from faultlens.source.spans import SourceText
+
+if TYPE_CHECKING:
+    from faultlens.engine.checker import Checker
+
+_Result = AssertionResult | PrintResult
+
+
+@dataclass(frozen=True)
+class Program:
+    """All that a worker needs to build a model without the disk. Each expression is one more `print`."""
+
+    sources: tuple[SourceText, ...]
+    expressions: tuple[SourceText, ...] = ()
+
+    def model(self) -> Model:
+        """Raises `InputError` if an expression does not parse."""
+        script = load_script(self.sources[0].path, Files(self.sources, use_disk=False))
+        if self.expressions:
+            parsed = [parse_expression(stretch(source)) for source in self.expressions]
+            script = script.derive((*script.declarations, *(n.Print(each, **each.place) for each in parsed)))
+        return analyse(script)
+
+
+def _statements(model: Model) -> list[n.Assertion | n.Print]:
+    return [*model.assertions, *_prints(model.script.declarations)]
+
+
+def _prints(declarations: Sequence[n.Declaration]) -> Iterator[n.Print]:
+    for declaration in declarations:
+        if isinstance(declaration, n.Print):
+            yield declaration
+        elif isinstance(declaration, n.Timed):
+            yield from _prints(declaration.declarations)
+
+
+def _item_of(model: Model, statement: n.Assertion | n.Print) -> Item:
+    if isinstance(statement, n.Print):
+        return Item(ItemKind.PRINT, print_node(statement.expression), model.span(statement))
+    return Item(ItemKind.ASSERTION, assertion_text(statement), model.span(statement))
+
+
+def analyse_script(path: str, files: Files, root: str | None) -> Analysis:
+    model = analyse(load_script(root or find_root(path, files, ()), files))
+    if root is None and any(each.code == "unknown-name" for each in model.diagnostics):
+        nearby_root = find_root(path, files, scripts_near(path))
+        if nearby_root != model.script.path:
+            model = analyse(load_script(nearby_root, files))
+    return analysis_of(model, static_warnings(model))
+
+
+def analysis_of(model: Model, warnings: Iterable[Diagnostic] = ()) -> Analysis:
+    return Analysis(
+        model.script.path,
+        FileKind.CSPM,
+        in_order((*model.diagnostics, *warnings)),
+        tuple(model.script.sources.values()),
+        model,
+        tuple(_item_of(model, statement) for statement in _statements(model)),
+    )
+
+
+def run_script(
+    analysis: Analysis,
+    options: CheckOptions,
+    executor: Executor,
+    listener: Listener,
+    expressions: tuple[SourceText, ...] = (),
+) -> FileResult:
+    """`expressions` are those that the analysed model has as extra `print` statements."""
+    program = Program(analysis.sources, expressions)
+    wanted = {index: item for index, item in enumerate(analysis.items) if options.wants(item)}
+    listener.planned(list(wanted.values()))
+    results: dict[int, _Result] = {}
+    pending: dict[Future[_Result], int] = {}
+    try:
+        for index in wanted:
+            pending[executor.submit(_run_statement, program, index, options.engine)] = index
+        for future in as_completed(pending):
+            index = pending[future]
+            results[index] = _result_of(future, wanted[index])
+            listener.finished(wanted[index], results[index])
+    finally:
+        for future in pending:
+            future.cancel()
+    ordered = [results[index] for index in wanted]
+    return FileResult(
+        analysis.path,
+        assertions=tuple(each for each in ordered if isinstance(each, AssertionResult)),
+        prints=tuple(each for each in ordered if isinstance(each, PrintResult)),
+    )
+
+
+def _result_of(future: Future[_Result], item: Item) -> _Result:
+    error = future.exception()
+    if not isinstance(error, Exception):
+        return future.result()
+    kind = PrintResult if item.kind is ItemKind.PRINT else AssertionResult
+    if isinstance(error, LimitReached):
+        return kind(item.name, item.span, Verdict.UNKNOWN, reason=str(error))
+    diagnostic = error.diagnostic if isinstance(error, InputError) else internal_error(error, item.span)
+    return kind(item.name, item.span, Verdict.ERROR, reason=diagnostic.message, diagnostics=(diagnostic,))
+
+
+@lru_cache(maxsize=1)
+def _checker(program: Program, options: EngineOptions) -> tuple["Checker", list[n.Assertion | n.Print]]:
+    """The statements of one program share their work in each process."""
+    from faultlens.engine.checker import Checker  # The static analysis does without the engine.
+
+    model = program.model()
+    return Checker(model, options), _statements(model)
+
+
+def _run_statement(program: Program, index: int, options: EngineOptions) -> _Result:
+    checker, all_statements = _checker(program, options)
+    statement = all_statements[index]
+    if isinstance(statement, n.Assertion):
+        return checker.check(statement)
+    if errors := checker.model.errors_reached(statement):
+        raise InputError(errors[0])
+    checker.use(Budget(options.limits))
+    item = _item_of(checker.model, statement)
+    value = checker.evaluator.show(checker.evaluator.value(statement.expression))
+    return PrintResult(item.name, item.span, Verdict.PASS, value)

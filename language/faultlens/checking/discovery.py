@@ -1,0 +1,74 @@
+"""Finds the models in a folder."""
+
+import os
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from faultlens.checking.kinds import FileKind, kind_of
+from faultlens.checking.settings import Settings
+from faultlens.cspm.roots import included_files
+from faultlens.source.files import Files, UnreadableFile, canonical_path
+
+
+def models_in(folder: str, files: Files, settings: Settings) -> list[str]:
+    """In order of their paths. Files that are only included, and XML of other kinds, are passed over."""
+    paths = sorted(path for path in _walk(canonical_path(folder), settings) if not _is_other_xml(path, files))
+    includes = {path: _included_by(path, files) for path in paths}
+    # Files that include each other have no root. They stay, so that the cycle is reported.
+    parts = {part for path in paths for part in includes[path] if path not in includes.get(part, ())}
+    models = {_model_of(path, files) for path in paths if kind_of(path) is FileKind.FMEA}
+    return [path for path in paths if path not in parts or path in models]
+
+
+def _walk(folder: str, settings: Settings) -> Iterator[str]:
+    def wanted(path: str) -> bool:
+        if os.path.basename(path).startswith(".") or os.path.basename(path) == "node_modules":
+            return False
+        if not settings.exclude:
+            return True
+        relative = Path(os.path.relpath(path, settings.folder or folder)).as_posix()
+        return not any(fnmatchcase(relative, pattern.rstrip("/")) for pattern in settings.exclude)
+
+    def refuse(error: OSError) -> None:
+        raise error
+
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        if "pyvenv.cfg" in names:
+            folders.clear()
+            continue
+        folders[:] = [name for name in folders if wanted(os.path.join(parent, name))]
+        yield from filter(wanted, (os.path.join(parent, name) for name in names if kind_of(name)))
+
+
+def _is_other_xml(path: str, files: Files) -> bool:
+    if not path.lower().endswith(".xml"):
+        return False
+    from faultlens.trees.loading import is_mef
+
+    try:
+        return not is_mef(files.read(path))
+    except UnreadableFile:
+        return False
+
+
+def _included_by(path: str, files: Files) -> set[str]:
+    try:
+        if kind_of(path) is FileKind.CSPM:
+            return included_files(path, files)
+        if path.lower().endswith(".xml") and "XInclude" in files.read(path).text:
+            from faultlens.trees.loading import load_tree
+
+            return {source.path for source in load_tree(path, files).sources[1:]}
+    except UnreadableFile:
+        pass
+    return set()
+
+
+def _model_of(path: str, files: Files) -> str | None:
+    from faultlens.faults.document import model_path_of
+
+    try:
+        return model_path_of(files.read(path))
+    except UnreadableFile:
+        return None

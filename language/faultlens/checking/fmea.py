@@ -1,0 +1,101 @@
+"""Runs the requirements, faults and hazards of a `.fmea` file."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import cast
+
+from faultlens.checking.analysis import Analysis, in_order
+from faultlens.checking.items import Item, ItemKind
+from faultlens.checking.kinds import FileKind
+from faultlens.checking.listener import Listener
+from faultlens.checking.options import CheckOptions
+from faultlens.checking.results import FileResult
+from faultlens.faults.campaign import run_campaign
+from faultlens.faults.options import CampaignOptions
+from faultlens.faults.results import ConditionResult, FaultInfo, FaultResult, HazardResult, Role
+from faultlens.faults.study import Study, load_study
+from faultlens.source.files import Files
+from faultlens.source.spans import SourceText
+
+
+def analyse_study(path: str, files: Files) -> Analysis:
+    study = load_study(path, files)
+    items = (
+        *(Item(ItemKind.ASSERTION, each.name, each.span) for each in study.conditions),
+        *(_fault_item(each.info) for each in study.faults),
+        *(
+            Item(ItemKind.HAZARD, each.name, each.span)
+            for each in study.conditions
+            if each.role is Role.HAZARD
+        ),
+    )
+    return Analysis(path, FileKind.FMEA, in_order(study.diagnostics), study.sources, study, items)
+
+
+def run_study(
+    analysis: Analysis, options: CheckOptions, executor: Executor, listener: Listener
+) -> FileResult:
+    """The requirements always run, since every fault is judged against them."""
+    only = _chosen_faults(analysis, options)
+    planned = {
+        (item.kind, item.name): item
+        for item in analysis.items
+        if only is None
+        or item.kind is ItemKind.ASSERTION
+        or (item.kind is ItemKind.FAULT and item.name in only)
+    }
+    listener.planned(list(planned.values()))
+
+    hazards: dict[str, HazardResult] = {}
+
+    def known(item: Item) -> Item:
+        if (item.kind, item.name) not in planned:
+            planned[item.kind, item.name] = item
+            listener.planned([item])
+        return planned[item.kind, item.name]
+
+    def hear(news: object) -> None:
+        match news:
+            case FaultInfo():
+                known(_fault_item(news))
+            case FaultResult():
+                listener.finished(known(_fault_item(news.fault)), news)
+            case ConditionResult():
+                listener.finished(known(Item(ItemKind.ASSERTION, news.name, news.result.span)), news.result)
+            case HazardResult():
+                hazards[news.name] = _quantified(news, options, executor)
+                listener.finished(known(Item(ItemKind.HAZARD, news.name, news.span)), hazards[news.name])
+
+    campaign = CampaignOptions(options.engine, options.order, options.enumerate, options.integration, only)
+    fmea = run_campaign(cast(Study, analysis.model), campaign, executor, hear)
+    fmea = replace(fmea, hazards=tuple(hazards.get(each.name, each) for each in fmea.hazards))
+    assertions = tuple(condition.result for condition in fmea.conditions)
+    return FileResult(analysis.path, fmea.diagnostics, assertions=assertions, fmea=fmea)
+
+
+def _quantified(hazard: HazardResult, options: CheckOptions, executor: Executor) -> HazardResult:
+    if hazard.tree is None:
+        return hazard
+    from faultlens.checking.trees import analyse_trees, run_trees
+
+    source = SourceText(f"{hazard.span.path}.ft", hazard.tree)
+    analysis = analyse_trees(source.path, Files([source], use_disk=False))
+    tree_options = CheckOptions(options.engine, max_sets=0, mission=options.mission)
+    trees = run_trees(analysis, tree_options, executor, Listener()).trees
+    return replace(hazard, probability=trees[0].probability if trees else None)
+
+
+def _fault_item(fault: FaultInfo) -> Item:
+    return Item(ItemKind.FAULT, fault.name, fault.span)
+
+
+def _chosen_faults(analysis: Analysis, options: CheckOptions) -> frozenset[str] | None:
+    """None for all, which the critical sets of a hazard need."""
+    wanted = [item for item in analysis.items if options.wants(item)]
+    if (options.items is None and not options.only) or any(item.kind is ItemKind.HAZARD for item in wanted):
+        return None
+    # A generated fault is no item before the run, so it is chosen by its very name.
+    generated = (item.name for item in options.items or () if item.kind is ItemKind.FAULT)
+    return frozenset(
+        (*(item.name for item in wanted if item.kind is ItemKind.FAULT), *generated, *options.only)
+    )

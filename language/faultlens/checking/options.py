@@ -1,0 +1,40 @@
+"""What to check in a file, and how."""
+
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import Literal
+
+from faultlens.checking.items import Item
+from faultlens.engine.options import EngineOptions
+
+
+@dataclass(frozen=True)
+class CheckOptions:
+    engine: EngineOptions = field(default_factory=EngineOptions)
+    static: bool = False
+    """Whether to stop after the static analysis."""
+    order: int | Literal["all"] | None = None
+    """The largest combination of faults to try. None means the file's own."""
+    max_sets: int = 1000
+    mission: float | None = None
+    """Hours. None means the file's own mission time."""
+    tree_details: bool = False
+    """Whether to find importance measures, and figures for every gate."""
+    enumerate: bool = False
+    """Whether to derive the faults of every component, also without an `enumerate` statement."""
+    integration: bool = False
+    """Whether to check that each fault with a chart is integrated conservatively."""
+    only: tuple[str, ...] = ()
+    """Names of the items to run, in which `*` stands for any text. None given means all."""
+    items: frozenset[Item] | None = None
+    """Exactly the items to run."""
+
+    def wants(self, item: Item) -> bool:
+        if self.items is not None and item not in self.items:
+            return False
+        return not self.only or any(matches(item.name, pattern) for pattern in self.only)
+
+
+def matches(name: str, pattern: str) -> bool:
+    # A bracket is part of nearly every assertion, so it does not open a class of characters.
+    return fnmatchcase(name, pattern.replace("[", "[[]"))

@@ -1,0 +1,104 @@
+"""What the check of a file finds. Plain data that can be sent between processes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.faults.results import Effect, FaultResult, FmeaResult, HazardResult
+from faultlens.source.diagnostics import Diagnostic, Severity
+from faultlens.source.spans import SourceText, Span
+from faultlens.trees.results import TreeResult
+
+_CUT_SHORT = "cut-short"
+
+
+@dataclass(frozen=True)
+class PrintResult:
+    """The value of a `print` statement. Its verdict is `pass` if it has one."""
+
+    text: str
+    span: Span
+    verdict: Verdict
+    value: str | None = None
+    reason: str | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+ItemResult = AssertionResult | PrintResult | FaultResult | HazardResult | TreeResult
+
+
+def verdict_of(result: ItemResult) -> Verdict:
+    """A fault or a hazard fails while it is a finding, and passes once it is decided and accepted."""
+    if isinstance(result, FaultResult):
+        undecided = result.effect is Effect.UNKNOWN or Verdict.UNKNOWN in {
+            each.verdict for each in result.checks
+        }
+    elif isinstance(result, HazardResult):
+        undecided = result.limited
+    else:
+        return result.verdict
+    return Verdict.FAIL if result.is_finding else Verdict.UNKNOWN if undecided else Verdict.PASS
+
+
+def span_of(result: ItemResult) -> Span:
+    return result.fault.span if isinstance(result, FaultResult) else result.span
+
+
+class Status(IntEnum):
+    """The exit statuses of the command line."""
+
+    HOLDS = 0
+    FINDING = 1
+    ERROR = 2
+    UNDECIDED = 3
+
+
+@dataclass(frozen=True)
+class FileResult:
+    """Results are in source order."""
+
+    path: str
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Errors and warnings, static and from running. A failed assertion is a result, and is not among them."""
+    sources: tuple[SourceText, ...] = ()
+    assertions: tuple[AssertionResult, ...] = ()
+    prints: tuple[PrintResult, ...] = ()
+    trees: tuple[TreeResult, ...] = ()
+    fmea: FmeaResult | None = None
+
+    @property
+    def faults(self) -> tuple[FaultResult, ...]:
+        return self.fmea.faults if self.fmea else ()
+
+    @property
+    def hazards(self) -> tuple[HazardResult, ...]:
+        return self.fmea.hazards if self.fmea else ()
+
+    @property
+    def results(self) -> tuple[ItemResult, ...]:
+        return (*self.assertions, *self.prints, *self.faults, *self.hazards, *self.trees)
+
+    @property
+    def status(self) -> Status:
+        verdicts = set(map(verdict_of, self.results))
+        if Verdict.ERROR in verdicts or any(each.severity is Severity.ERROR for each in self.diagnostics):
+            return Status.ERROR
+        if Verdict.FAIL in verdicts or (self.fmea and self.fmea.has_finding):
+            return Status.FINDING
+        stopped = any(each.code == _CUT_SHORT for each in self.diagnostics)
+        if Verdict.UNKNOWN in verdicts or stopped or (self.fmea and self.fmea.is_undecided):
+            return Status.UNDECIDED
+        return Status.HOLDS
+
+
+def exit_status(results: Iterable[FileResult]) -> Status:
+    statuses = {result.status for result in results}
+    worst_first = (Status.ERROR, Status.FINDING, Status.UNDECIDED)
+    return next((status for status in worst_first if status in statuses), Status.HOLDS)
+
+
+def cut_short(path: str, reason: str) -> Diagnostic:
+    """Says that a file is undecided as a whole."""
+    message = f"This file was not checked to its end: {reason}."
+    return Diagnostic(_CUT_SHORT, message, Span(path, 1, 1, 1, 1), Severity.WARNING)

@@ -1,0 +1,167 @@
+"""A project's defaults, from `faultlens.toml` or from `[tool.faultlens]` in `pyproject.toml`."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from faultlens.checking.options import CheckOptions
+from faultlens.cspm.names.nearest import nearest_name
+from faultlens.engine.options import EngineOptions
+from faultlens.source.diagnostics import Diagnostic, InputError
+from faultlens.source.files import Files, UnreadableFile, canonical_path
+from faultlens.source.limits import Limits
+from faultlens.source.spans import SourceText, Span
+
+_DEFAULT_TIMEOUT = 60.0
+_CGROUP_MEMORY_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user chose. None means that they did not say, and a limit of 0 means no limit."""
+
+    timeout: float | None = None
+    max_memory: int | None = None
+    jobs: int | None = None
+    order: int | Literal["all"] | None = None
+    max_sets: int | None = None
+    mission: float | None = None
+    reduce: bool | None = None
+    cross_check: bool | None = None
+    exclude: tuple[str, ...] = ()
+    """Patterns of the paths that the check of a folder passes over, relative to `folder`."""
+    folder: str | None = None
+    """Where the settings were found."""
+
+    def updated(self, values: Mapping[str, object]) -> "Settings":
+        """These settings with `values` on top, less those that are None. Raises `ValueError`."""
+        changes: dict[str, Any] = {}
+        for written, value in values.items():
+            name = written.replace("_", "-")
+            if name not in _RULES:
+                nearest = nearest_name(name, _RULES)
+                hint = f"Did you mean `{nearest}`?" if nearest else f"There are: {', '.join(_RULES)}."
+                raise ValueError(f"There is no setting `{written}`. {hint}")
+            wanted, fits = _RULES[name]
+            if value is None:
+                continue
+            if not fits(value):
+                raise ValueError(f"`{written}` must be {wanted}, not {value!r}.")
+            changes[name.replace("-", "_")] = tuple(value) if isinstance(value, list) else value
+        return replace(self, **changes)
+
+    @property
+    def cores(self) -> int:
+        if self.jobs:
+            return self.jobs
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+    def options(self) -> CheckOptions:
+        """The options that these settings mean, with limits that protect the machine where none is set."""
+        seconds = _DEFAULT_TIMEOUT if self.timeout is None else self.timeout
+        megabytes = _machine_megabytes() // 2 if self.max_memory is None else self.max_memory
+        limits = Limits(seconds or None, megabytes or None, self.cores)
+        return CheckOptions(
+            EngineOptions(limits, reduce=self.reduce is not False, cross_check=bool(self.cross_check)),
+            order=self.order,
+            max_sets=CheckOptions.max_sets if self.max_sets is None else self.max_sets,
+            mission=self.mission,
+        )
+
+
+def _is_amount(value: Any) -> bool:
+    return type(value) in (int, float) and 0 <= value < math.inf
+
+
+def _is_count(value: Any, least: int) -> bool:
+    return type(value) is int and value >= least
+
+
+_RULES: dict[str, tuple[str, Callable[[Any], bool]]] = {
+    "timeout": ("a number of seconds", _is_amount),
+    "max-memory": ("a whole number of megabytes", lambda value: _is_count(value, 0)),
+    "jobs": ("a whole number from 1", lambda value: _is_count(value, 1)),
+    "order": ('a whole number from 1, or "all"', lambda value: value == "all" or _is_count(value, 1)),
+    "max-sets": ("a whole number from 0", lambda value: _is_count(value, 0)),
+    "mission": ("a number of hours", _is_amount),
+    "reduce": ("true or false", lambda value: isinstance(value, bool)),
+    "cross-check": ("true or false", lambda value: isinstance(value, bool)),
+    "exclude": (
+        "a list of path patterns",
+        lambda value: isinstance(value, list | tuple) and all(isinstance(each, str) for each in value),
+    ),
+}
+
+
+def load_settings(path: str | os.PathLike[str]) -> Settings:
+    """The settings nearest above a file or folder. Raises `InputError` if they are faulty."""
+    start = Path(canonical_path(path))
+    for folder in (start, *start.parents):
+        for name in ("faultlens.toml", "pyproject.toml"):
+            if os.path.isfile(folder / name) and (settings := _read(str(folder / name))) is not None:
+                return settings
+    return Settings()
+
+
+def _read(path: str) -> Settings | None:
+    shared = os.path.basename(path) == "pyproject.toml"
+    try:
+        source = Files().read(path)
+    except UnreadableFile as error:
+        if shared:
+            return None
+        raise _bad_settings(f"The settings cannot be read: {error}.", Span(path, 1, 1, 1, 1)) from error
+    if shared and not re.search(r"tool\W+faultlens", source.text):
+        return None
+    table = _parse(source)
+    if shared:
+        table = table["tool"].get("faultlens") if isinstance(table.get("tool"), dict) else None
+    if not isinstance(table, dict):
+        return None
+    settings = Settings(folder=os.path.dirname(path))
+    for name, value in table.items():
+        try:
+            settings = settings.updated({name: value})
+        except ValueError as error:
+            raise _bad_settings(str(error), _span_of_key(source, name)) from error
+    return settings
+
+
+def _parse(source: SourceText) -> Any:
+    import tomllib
+
+    try:
+        return tomllib.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        message, _, place = str(error).partition(" (at ")
+        line, column = [int(number) for number in re.findall(r"\d+", place)] or (len(source.line_starts), 1)
+        span = Span(source.path, line, column, line, column)
+        raise _bad_settings(f"This is not valid TOML: {message}.", span) from error
+
+
+def _span_of_key(source: SourceText, key: str) -> Span:
+    table = max(0, source.text.find("[tool.faultlens]"))
+    found = re.compile(rf"^[ \t\[]*({re.escape(key)})\s*[=\]]", re.MULTILINE).search(source.text, table)
+    return source.span(*found.span(1)) if found else source.span(table, table)
+
+
+def _bad_settings(message: str, span: Span) -> InputError:
+    return InputError(Diagnostic("bad-settings", message, span))
+
+
+def _machine_megabytes() -> int:
+    try:
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):
+        import psutil
+
+        total = psutil.virtual_memory().total
+    for name in _CGROUP_MEMORY_FILES:  # A container may have far less than its host.
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path(name).read_text()))
+    return total >> 20

@@ -1,0 +1,114 @@
+"""The words for a counterexample, as plain text. The terminal, the editor and the reports all use these."""
+
+from collections.abc import Sequence
+
+from faultlens.engine.results import TICK_NAME, Counterexample, CounterexampleKind, Step
+from faultlens.faults.results import chart_move
+
+_MOST_EVENTS_OF_A_SET = 12
+_MOST_SETS = 4
+_MOST_EVENTS_OF_A_SENTENCE = 12
+
+
+def ending(counterexample: Counterexample) -> str:
+    """What goes wrong at the end of the trace, as a sentence."""
+    clause = _what_goes_wrong(counterexample)
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def story(counterexample: Counterexample) -> str:
+    """The trace and what goes wrong after it, as a sentence. The middle of a long trace is left out."""
+    trace = trace_with_faults(counterexample)
+    if not trace:
+        return f"At the start, {_what_goes_wrong(counterexample)}."
+    when = "In" if counterexample.kind is CounterexampleKind.TRACE else "After"
+    return f"{when} {trace_text(trace, _MOST_EVENTS_OF_A_SENTENCE)}, {_what_goes_wrong(counterexample)}."
+
+
+def trace_text(trace: Sequence[str], most: int | None = None) -> str:
+    if most is not None and len(trace) > most:
+        first, last = most // 3, most - most // 3
+        trace = [*trace[:first], f"… {len(trace) - most} more …", *trace[-last:]]
+    return f"<{', '.join(trace)}>"
+
+
+def trace_with_faults(counterexample: Counterexample) -> list[str]:
+    """The visible events, and in brackets the places where a fault occurs or clears."""
+    return [
+        f"[{step.event}]" if step.hidden else step_event(step)
+        for step in counterexample.steps
+        if is_visible(step) or chart_move(step)
+    ]
+
+
+def is_visible(step: Step) -> bool:
+    return step.event is not None and not step.hidden
+
+
+def step_event(step: Step) -> str:
+    return step.event if step.event is not None else "internal choice"
+
+
+def step_text(step: Step) -> str:
+    """The event, whether it is hidden, and who took part."""
+    return step_event(step) + step_details(step)
+
+
+def step_details(step: Step) -> str:
+    if chart_move(step):
+        return ""
+    hidden = " (hidden)" if step.hidden and step.event is not None else ""
+    return hidden + (f", by {_components(step)}" if step.participants else "")
+
+
+def _components(step: Step) -> str:
+    """Who took part, each with its own name for the event where that was renamed."""
+    names = (
+        each.component if each.event in (None, step.event) else f"{each.component} as {each.event}"
+        for each in step.participants
+    )
+    return listing(list(dict.fromkeys(names)))
+
+
+def listing(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def _what_goes_wrong(counterexample: Counterexample) -> str:
+    trace = counterexample.trace
+    match counterexample.kind:
+        case CounterexampleKind.TRACE if trace:
+            does = f"terminates ({TICK_NAME})" if trace[-1] == TICK_NAME else f"does {trace[-1]}"
+            allowed = counterexample.allowed
+            if not allowed:
+                return f"the process {does}, which the specification does not allow"
+            return f"the process {does}, where the specification allows only {_events(allowed)}"
+        case CounterexampleKind.DEADLOCK if trace[-1:] == (TICK_NAME,):
+            return (
+                f"the process has terminated ({TICK_NAME}), and termination counts as a deadlock, as in FDR"
+            )
+        case CounterexampleKind.DEADLOCK:
+            return "the process deadlocks"
+        case CounterexampleKind.DIVERGENCE:
+            events = list(dict.fromkeys(step.event for step in counterexample.loop if step.event))
+            repeats = f"the hidden events {_events(events)}" if events else "internal steps"
+            return f"the process diverges: it can repeat {repeats} for ever"
+        case CounterexampleKind.NONDETERMINISM:
+            return f"the process can both do and refuse {counterexample.event}"
+    if counterexample.event is not None:
+        return f"the process can refuse {counterexample.event}"
+    offered = counterexample.offered
+    offers = f"can offer only {_events(offered)}" if offered else "can refuse everything"
+    if not counterexample.required:
+        return f"the process {offers}, where the specification never comes to rest"
+    required = [_events(events) for events in counterexample.required[:_MOST_SETS]]
+    if len(counterexample.required) > _MOST_SETS:
+        required.append(f"one of {len(counterexample.required) - _MOST_SETS} more sets")
+    return f"the process {offers}, where the specification requires {listing(required, 'or')}"
+
+
+def _events(events: Sequence[str]) -> str:
+    shown = list(events[:_MOST_EVENTS_OF_A_SET])
+    if len(events) > len(shown):
+        shown.append(f"… {len(events) - len(shown)} more")
+    return f"{{{', '.join(shown)}}}"

@@ -1,0 +1,108 @@
+"""The report for a terminal."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from faultlens.checking.results import FileResult
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.faults.results import Effect, FmeaResult
+from faultlens.reports import fmea_tables, wording
+from faultlens.reports.counterexamples import story
+from faultlens.reports.excerpts import Paint, diagnostic_lines, printable, unpainted, width
+from faultlens.reports.findings import findings
+from faultlens.reports.fmea_tables import Table
+from faultlens.reports.paths import shown_path
+from faultlens.source.diagnostics import Severity
+
+_WIDEST_COLUMN = 60
+_OUTCOMES = (*Verdict, *Effect)
+
+
+def file_lines(result: FileResult, paint: Paint = unpainted) -> Iterator[str]:
+    """Paragraphs, each ending in an empty line. Nothing for a file with nothing to say."""
+    paragraphs: list[Iterable[str]] = [
+        diagnostic_lines(each, result.sources, paint) for each in result.diagnostics
+    ]
+    if result.results:
+        paragraphs.append(
+            [paint(printable(shown_path(result.path)), "heading"), *_verdict_lines(result, paint)]
+        )
+    for assertion in result.assertions:
+        if assertion.verdict is Verdict.FAIL:
+            paragraphs += [diagnostic_lines(each, result.sources, paint) for each in findings(assertion)]
+    if result.fmea:
+        paragraphs += _campaign_paragraphs(result.fmea, paint)
+    for tree in result.trees:
+        from faultlens.reports.tree_wording import tree_lines
+
+        paragraphs.append([f"  {printable(line)}".rstrip() for line in tree_lines(tree)])
+    for paragraph in paragraphs:
+        if lines := list(paragraph):
+            yield from (*lines, "")
+
+
+def summary_line(results: Sequence[FileResult], paint: Paint = unpainted) -> str:
+    severities = Counter(each.severity for result in results for each in result.diagnostics)
+    critical = sum(len(hazard.critical_sets) for result in results for hazard in result.hazards)
+    parts = [
+        _tally("assertion", [each.verdict for result in results for each in result.assertions], paint),
+        _tally("fault", [each.effect for result in results for each in result.faults], paint),
+        wording.count(critical, "critical set") if any(result.hazards for result in results) else "",
+        _tally("tree", [each.verdict for result in results for each in result.trees], paint),
+        *(
+            paint(wording.count(severities[severity], severity), severity)
+            for severity in (Severity.ERROR, Severity.WARNING)
+            if severities[severity]
+        ),
+    ]
+    return f"Checked {wording.count(len(results), 'file')}: {'; '.join(filter(None, parts)) or 'no errors'}."
+
+
+def _tally(noun: str, outcomes: Sequence[str], paint: Paint) -> str:
+    counts = Counter(outcomes)
+    parts = [paint(f"{counts[each]} {each}", each) for each in dict.fromkeys(_OUTCOMES) if counts[each]]
+    return f"{wording.count(len(outcomes), noun)} ({', '.join(parts)})" if outcomes else ""
+
+
+def _verdict_lines(result: FileResult, paint: Paint) -> Iterator[str]:
+    for each in result.assertions:
+        named = f"{each.name}: {each.text}" if each.name and each.name != each.text else each.text
+        size = [wording.count(each.states, "state")] if each.states else []
+        details = f"  ({'; '.join([*size, *each.reductions])})" if size or each.reductions else ""
+        yield f"  {paint(each.verdict.ljust(7), each.verdict)}  {printable(named)}{paint(details, 'faint')}"
+        if aside := _aside(each):
+            yield f"           {printable(aside)}"
+    for value in result.prints:
+        yield printable(f"  print    {value.text} = {wording.summary(value)}")
+
+
+def _aside(result: AssertionResult) -> str | None:
+    """A failure and an error get a paragraph of their own."""
+    if result.verdict in (Verdict.FAIL, Verdict.ERROR):
+        return None
+    return story(result.counterexample) if result.counterexample else result.reason
+
+
+def _campaign_paragraphs(fmea: FmeaResult, paint: Paint) -> Iterator[Iterable[str]]:
+    if fmea.faults:
+        yield _table_lines(fmea_tables.matrix(fmea), paint)
+    yield (
+        f"  {paint(printable(each.fault.name), each.effect)}  {printable(evidence)}"
+        for each in fmea.faults
+        if each.effect is not Effect.TOLERATED and (evidence := fmea_tables.evidence(each))
+    )
+    for table in (*map(fmea_tables.critical_sets_table, fmea.hazards), *fmea_tables.further_tables(fmea)):
+        remark = [f"  {printable(table.remark)}"] if table.remark else []
+        rows = _table_lines(table, paint) if table.rows else ["  None."]
+        yield [f"  {paint(printable(table.title), 'heading')}", *rows, *remark]
+
+
+def _table_lines(table: Table, paint: Paint) -> Iterator[str]:
+    texts = [[printable(str(cell)) for cell in row] for row in (table.header, *table.rows)]
+    widths = [min(_WIDEST_COLUMN, max(map(width, column))) for column in zip(*texts, strict=True)]
+    for cells, row in zip((None, *table.rows), texts, strict=True):
+        line = ""
+        for index, text in enumerate(row):
+            role = "faint" if cells is None else text if isinstance(cells[index], Verdict | Effect) else ""
+            line += "  " + (paint(text, role) if role else text) + " " * (widths[index] - width(text))
+        yield line.rstrip()

@@ -1,0 +1,183 @@
+"""Each result in one plain sentence or two. The terminal, the editor and the reports all use these."""
+
+from collections.abc import Iterable
+
+from faultlens.checking.results import ItemResult, PrintResult
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.faults.results import Decision, Effect, FaultResult, HazardResult, Tolerance
+from faultlens.reports.counterexamples import listing, story
+from faultlens.trees.results import TreeResult
+
+_MOST_SETS = 5
+
+
+def summary(result: ItemResult) -> str:
+    match result:
+        case AssertionResult():
+            return _assertion_summary(result)
+        case PrintResult():
+            return result.value if result.value is not None else f"No value: {sentence(result.reason)}"
+        case FaultResult():
+            return _fault_summary(result)
+        case HazardResult():
+            return _hazard_summary(result)
+        case TreeResult():
+            from faultlens.reports.tree_wording import tree_summary
+
+            return tree_summary(result)
+
+
+def label(result: ItemResult) -> str:
+    """A few words: the verdict, the size and the time."""
+    match result:
+        case AssertionResult():
+            parts = [
+                result.verdict,
+                count(result.states, "state") if result.states else "",
+                _time(result.seconds),
+            ]
+        case PrintResult():
+            value = result.verdict if result.value is None else f"= {result.value}"
+            parts = [value if len(value) <= 80 else value[:79] + "…"]
+        case FaultResult():
+            parts = [result.effect, fault_remark(result), _time(result.seconds)]
+        case HazardResult():
+            parts = [
+                count(len(result.critical_sets), "critical set"),
+                "" if result.complete else "incomplete",
+            ]
+        case TreeResult():
+            parts = [result.verdict, *_tree_figures(result), _time(result.seconds)]
+    return " · ".join(filter(None, parts))
+
+
+def name_of(result: ItemResult) -> str:
+    match result:
+        case AssertionResult():
+            return result.name or result.text
+        case PrintResult():
+            return result.text
+        case FaultResult():
+            return result.fault.name
+        case HazardResult():
+            return result.name
+        case TreeResult():
+            return result.top
+
+
+def effect_sentence(result: FaultResult) -> str:
+    name = result.fault.name
+    breaks = f"breaks {listing(result.broken)}" if result.broken else ""
+    match result.effect:
+        case Effect.HAZARDOUS:
+            return f"{name} is hazardous: it causes {listing(result.hazards)}{breaks and ', and ' + breaks}."
+        case Effect.DEGRADED:
+            return f"{name} leaves the system degraded: it {breaks}."
+        case Effect.TOLERATED if result.tolerance is Tolerance.NEVER_ACTIVATED:
+            return f"{name} is tolerated: it is never activated."
+        case Effect.TOLERATED if result.tolerance is Tolerance.MASKED:
+            return f"{name} is tolerated: it is activated, and masked."
+        case Effect.TOLERATED:
+            return f"{name} is tolerated."
+    return f"The effect of {name} is unknown: {sentence(result.reason)}" + (breaks and f" It {breaks}.")
+
+
+def fault_remark(result: FaultResult) -> str:
+    """Why a fault is tolerated, or what was decided about it."""
+    if result.effect is Effect.TOLERATED:
+        return result.tolerance or ""
+    if (result.broken or result.hazards) and not result.is_finding:
+        return "accepted"
+    return "to be redesigned" if any(not each.accepted for each in result.fault.decisions) else ""
+
+
+def decision_text(decision: Decision) -> str:
+    verb = "Accepted" if decision.accepted else "To be redesigned"
+    return f"{verb}{f' for {decision.hazard}' if decision.hazard else ''}: {decision.text}"
+
+
+def telling_check(result: FaultResult) -> AssertionResult | None:
+    """The failed check that best shows the fault's effect: a hazard's before a requirement's."""
+    shown = [check for check in result.checks if check.verdict is Verdict.FAIL and check.counterexample]
+    return next((check for check in shown if check.name in result.hazards), shown[0] if shown else None)
+
+
+def hazard_overview(result: HazardResult) -> str:
+    """How far the search for critical sets went, and the probability that they give."""
+    search = (
+        "The search is complete."
+        if result.complete
+        else f"The search is not complete: {sentence(result.reason)}"
+    )
+    if result.probability is None:
+        return search
+    return f"{search} The probability is {'' if result.complete else 'at least '}{result.probability:.3g}."
+
+
+def set_text(faults: Iterable[str]) -> str:
+    return f"{{{', '.join(faults)}}}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def sentence(reason: str | None) -> str:
+    text = reason or "no reason was given"
+    return text if text.endswith((".", "?")) else text + "."
+
+
+def _assertion_summary(result: AssertionResult) -> str:
+    subject = result.name or "The assertion"
+    shown = (
+        story(result.counterexample) if result.counterexample else result.reason and sentence(result.reason)
+    )
+    match result.verdict:
+        case Verdict.PASS if result.counterexample:
+            return f"{subject} holds, since the check that it negates fails. {shown}"
+        case Verdict.PASS:
+            return f"{subject} holds: {shown}" if shown else f"{subject} holds."
+        case Verdict.FAIL if result.counterexample:
+            return f"{subject} fails. {shown}"
+        case Verdict.FAIL:
+            return f"{subject} fails: {shown or 'the check that it negates passes.'}"
+        case Verdict.UNKNOWN:
+            explored = f" {count(result.states, 'state')} had been explored." if result.states else ""
+            return f"{subject} is undecided: {sentence(result.reason)}{explored}"
+    return f"{subject} could not be checked: {sentence(result.reason)}"
+
+
+def _fault_summary(result: FaultResult) -> str:
+    parts = [effect_sentence(result)]
+    if (check := telling_check(result)) and check.counterexample:
+        parts.append(f"{check.name}: {story(check.counterexample)}")
+    if result.effect is not Effect.TOLERATED:
+        parts += [sentence(decision_text(decision)) for decision in result.fault.decisions]
+    return " ".join(parts)
+
+
+def _hazard_summary(result: HazardResult) -> str:
+    sets = [set_text(each.faults) for each in result.critical_sets]
+    if sets == ["{}"]:
+        return f"{result.name} occurs with no fault at all."
+    if not sets:
+        return f"No critical set was found for {result.name}. {hazard_overview(result)}"
+    shown = ", ".join(sets[:_MOST_SETS]) + (", …" if len(sets) > _MOST_SETS else "")
+    accepted = "" if result.is_finding else " All are accepted."
+    number = count(len(sets), "minimal critical set")
+    return f"{result.name} has {number}: {shown}.{accepted} {hazard_overview(result)}"
+
+
+def _tree_figures(result: TreeResult) -> list[str]:
+    if result.safety:
+        return [count(result.safety.control_set_count, "control set")]
+    figures = [] if result.cut_set_count is None else [count(result.cut_set_count, "cut set")]
+    if result.probability is not None:
+        figures.append(f"probability {'≥ ' if result.lower_bound else ''}{result.probability:.3g}")
+    return figures
+
+
+def _time(seconds: float) -> str:
+    if not seconds:
+        return ""
+    return f"{max(1, round(seconds * 1000))} ms" if seconds < 1 else f"{seconds:.1f} s"

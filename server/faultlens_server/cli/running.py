@@ -1,0 +1,89 @@
+"""Where a command's tasks run, and what Ctrl-C does to them."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+
+import click
+
+from faultlens.checking.options import matches
+from faultlens.checking.results import FileResult, exit_status
+from faultlens.checking.settings import Settings
+from faultlens.reports.wording import name_of
+from faultlens_server.cli.commands import INTERRUPTED
+from faultlens_server.jobs.interruptible import InterruptibleExecutor
+from faultlens_server.jobs.pool import WorkerPool
+
+_SECONDS_TO_WIND_UP = 5
+
+
+@contextmanager
+def executor_for(
+    settings: Settings, scheduler: str | None = None, on_progress: Callable[[int], None] | None = None
+) -> Iterator[InterruptibleExecutor]:
+    """Ctrl-C makes what is unfinished `unknown`, so the command goes on to report what is known."""
+    with ExitStack() as stack:
+        executor: Executor
+        if scheduler:
+            executor = _connect(scheduler)
+            stack.callback(executor.shutdown, cancel_futures=True)
+        else:
+            pool = WorkerPool(settings.cores, start_in_process=True)
+            stack.callback(pool.shutdown, cancel_futures=True)
+            executor = pool.group(on_progress)
+        interruptible = InterruptibleExecutor(executor)
+        stack.enter_context(_on_interrupt(interruptible.interrupt))
+        yield interruptible
+
+
+def final_status(
+    results: Sequence[FileResult], executor: InterruptibleExecutor, only: Sequence[str] = ()
+) -> int:
+    """A name for `--only` that chose nothing is an error, since a check that never ran must not pass."""
+    if executor.interrupted:
+        return INTERRUPTED
+    names = [name_of(item) for result in results for item in result.results]
+    for pattern in only:
+        if not any(matches(name, pattern) for name in names):
+            raise click.ClickException(
+                f"--only {pattern}: no assertion, fault, hazard or tree has that name."
+            )
+    return exit_status(results)
+
+
+def _connect(address: str) -> Executor:
+    from faultlens_server.jobs.cluster import ClusterError, ClusterExecutor
+
+    try:
+        return ClusterExecutor(address)
+    except ClusterError as error:
+        raise click.ClickException(str(error)) from error
+
+
+@contextmanager
+def _on_interrupt(interrupt: Callable[[], None]) -> Iterator[None]:
+    heard, wound_up = threading.Event(), threading.Event()
+
+    def wind_up() -> None:
+        interrupt()
+        if not wound_up.wait(_SECONDS_TO_WIND_UP):
+            print("\nInterrupted.", file=sys.stderr, flush=True)
+            os._exit(INTERRUPTED)
+
+    def handle(number: int, frame: object) -> None:
+        if not heard.is_set():
+            heard.set()
+            # On a thread, since the signal may have come while this one held a lock.
+            threading.Thread(target=wind_up, daemon=True).start()
+
+    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        wound_up.set()
+        for number, handler in previous.items():
+            signal.signal(number, handler)
