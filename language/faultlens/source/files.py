@@ -1,10 +1,16 @@
 """Where text comes from: the disk, an editor's unsaved buffers, or a snapshot sent to a worker."""
 
-import codecs
+import contextlib
+import errno
 import os
+import stat
 from collections.abc import Iterable
 
+from faultlens.source.encodings import decode, encode
+from faultlens.source.limits import MAX_FILE_SIZE
 from faultlens.source.spans import SourceText
+
+_TOO_LARGE = f"The file is larger than the limit of {MAX_FILE_SIZE >> 20} MB"
 
 
 class UnreadableFile(Exception):
@@ -21,15 +27,6 @@ def referenced_path(written: str, beside: str) -> str:
     return canonical_path(os.path.join(os.path.dirname(beside), written.replace("\\", "/")))
 
 
-def decode(path: str, data: bytes) -> SourceText:
-    if data.startswith(codecs.BOM_UTF8):
-        return SourceText(path, data.decode("utf-8-sig", "replace"), "utf-8-sig")
-    try:
-        return SourceText(path, data.decode("utf-8"))
-    except UnicodeDecodeError:
-        return SourceText(path, data.decode("latin-1"), "latin-1")
-
-
 class Files:
     """Reads files, preferring the texts that it was given to the disk."""
 
@@ -42,9 +39,60 @@ class Files:
         if path not in self._texts:
             if not self._use_disk:
                 raise UnreadableFile("No such file or directory")
-            try:
-                with open(path, "rb") as file:
-                    self._texts[path] = decode(path, file.read())
-            except OSError as error:
-                raise UnreadableFile(error.strerror or str(error)) from error
-        return self._texts[path]
+            self._texts[path] = decode(path, read_bytes(path))
+        source = self._texts[path]
+        if len(source.text) > MAX_FILE_SIZE:
+            raise UnreadableFile(_TOO_LARGE)
+        return source
+
+
+def read_bytes(path: str) -> bytes:
+    """A file's content, within the limit on size. Raises `UnreadableFile`."""
+    try:
+        mode = os.stat(path).st_mode
+        if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):  # Reading a pipe or a device might never end.
+            raise UnreadableFile("Not a regular file")
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_FILE_SIZE:
+                raise UnreadableFile(_TOO_LARGE)
+            return file.read()
+    except OSError as error:
+        raise UnreadableFile(error.strerror or str(error)) from error
+    except ValueError as error:
+        raise UnreadableFile("Not a possible file name") from error
+
+
+def write_source(source: SourceText) -> None:
+    """Saves a text in the encoding that it was read in. Raises OSError, and then the file is as it was."""
+    try:
+        data = encode(source)
+    except UnicodeEncodeError as error:
+        raise OSError(errno.EILSEQ, f"The text cannot be saved as {error.encoding}", source.path) from error
+    write_atomically(source.path, data)
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    """Writes a file whole or not at all, keeping its permissions and any link to it. Raises OSError."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        # A pipe or device such as /dev/stdout must not be replaced by a file.
+        with open(path, "wb") as stream:
+            stream.write(data)
+        return
+    target = os.path.realpath(path)
+    exists = os.path.exists(target)
+    if exists and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+    draft = os.path.join(os.path.dirname(target), f".faultlens-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            if exists:
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from error
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(draft)

@@ -6,6 +6,11 @@ from dataclasses import dataclass
 
 MAX_DEPTH = 5_000
 """The deepest syntax tree that is read. Each step of a chain such as `a -> b -> c` is one level."""
+MAX_SECTION_DEPTH = 64
+"""How deep modules and Timed sections may nest, and so may includes."""
+MAX_INCLUDES = 10_000
+MAX_FILE_SIZE = 16 << 20
+"""In bytes, of one file. It also bounds a script together with all that it includes."""
 
 _MEGABYTE = 1 << 20
 _SECONDS_BETWEEN_READINGS = 0.2

@@ -44,7 +44,7 @@ def walk(node: Node) -> Iterator[Node]:
 def rewrite(tree: _Tree, change: Callable[[Node, Node], Node] | None = None) -> _Tree:
     """A copy that shares no node with the tree, and has the same places.
 
-    `change(original, copy)` is called for each node, children first, and what it returns is used for the copy.
+    `change(original, copy)` is called for each node, children first, and its result replaces the copy.
     """
     done: list[Node] = []
     pending: list[tuple[Node, int | None]] = [(tree, None)]

@@ -1,0 +1,219 @@
+"""Finds where the declarations of a text begin and end, without parsing them.
+
+A valid script is cut where FDR's rules for line breaks would cut it. In a broken one, a line that can only begin
+a declaration does so, whatever was left open before it. The work on each line is cached by the line's text.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from faultlens.cspm.syntax.context import ENDS_OPERAND, STARTS_DECLARATION
+from faultlens.cspm.syntax.lexer import (
+    CLOSERS,
+    CLOSING,
+    DECLARATION_KEYWORDS,
+    Token,
+    code_tokens,
+    without_comments,
+)
+
+
+class Piece(NamedTuple):
+    """A declaration, the heading of a module or Timed section, or `exports`, `endmodule` or a section's `}`."""
+
+    kind: str
+    """Of its first token; `end` for the `}`."""
+    start: int
+    end: int
+
+
+_LINE = re.compile(r"[^\r\n]+")
+_IN_PATTERNS = frozenset(
+    {"NAME", "NUMBER", "STRING", "CHAR", "true", "false", "_", ",", ".", "^", "@@", "-", "<", ">", "<>"}
+)
+_MAY_END = frozenset({">", "]", "TAG"})
+"""Tokens that end some declarations, and want more in others."""
+_SPLITS_HEAD = frozenset({"datatype", "subtype", "nametype", "instance", ",", ".", "^", "@@"})
+_ALLOWED_IN_LET = frozenset({"transparent", "external", "Timed"})
+_MARKS = frozenset({"let", "within", "=", "::", "exports", "endmodule", *CLOSERS, *CLOSING})
+
+
+class _Line(NamedTuple):
+    tokens: list[Token]
+    marks: list[int]
+    """The indices of the tokens that can change where pieces end."""
+    is_head: bool
+    """Whether it begins as only a declaration can."""
+    lets: list[int]
+    """The indices of its `let` and `within`."""
+
+
+def split(text: str) -> list[Piece]:
+    lines = []
+    for match in _LINE.finditer(without_comments(text)):
+        if line := _read_line(match.group().rstrip()):
+            lines.append((match.start(), line))
+    splitter = _Splitter(_unclosed_lets(lines))
+    for offset, line in lines:
+        splitter.add_line(offset, line)
+    splitter.finish_piece()
+    return [Piece(piece.kind, piece.start, piece.end) for piece in splitter.pieces]
+
+
+@lru_cache(maxsize=1 << 15)
+def _read_line(code: str) -> _Line | None:
+    tokens = code_tokens(code)
+    if not tokens:
+        return None
+    marks = [index for index, token in enumerate(tokens) if token.kind in _MARKS]
+    lets = [index for index in marks if tokens[index].kind in ("let", "within")]
+    return _Line(tokens, marks, _is_head(tokens), lets)
+
+
+def _is_head(tokens: list[Token]) -> bool:
+    if tokens[0].kind in DECLARATION_KEYWORDS:
+        return True
+    if tokens[0].kind not in STARTS_DECLARATION:
+        return False
+    depth = 0
+    for token in tokens:
+        if token.kind in ("=", "::"):
+            return depth == 0
+        if token.kind in ("(", "{"):
+            depth += 1
+        elif token.kind in (")", "}") and depth:
+            depth -= 1
+        elif token.kind not in _IN_PATTERNS:
+            return False
+    return False
+
+
+def _unclosed_lets(lines: list[tuple[int, _Line]]) -> set[int]:
+    """The offsets of each `let` that has no `within`."""
+    unclosed: set[int] = set()
+    opened: list[int] = []
+    for offset, line in lines:
+        if opened:
+            kind, _, column, _ = line.tokens[0]
+            if column == 0 and kind in DECLARATION_KEYWORDS and kind not in _ALLOWED_IN_LET:
+                unclosed.update(opened)
+                opened.clear()
+        for index in line.lets:
+            if line.tokens[index].kind == "let":
+                opened.append(offset + line.tokens[index].start)
+            elif opened:
+                opened.pop()
+    return unclosed.union(opened)
+
+
+@dataclass(slots=True)
+class _OpenPiece:
+    kind: str
+    start: int
+    column: int
+    declares: bool
+    """Whether a keyword, `=` or `::` has shown it to be a declaration."""
+    end: int = 0
+    last: str = ""
+    brackets: int = 0
+    braces: int = 0
+    lets: int = 0
+    has_unclosed_let: bool = False
+
+
+class _Splitter:
+    def __init__(self, unclosed_lets: set[int]) -> None:
+        self.pieces: list[_OpenPiece] = []
+        self._piece: _OpenPiece | None = None
+        self._unclosed_lets = unclosed_lets
+        self._timed_sections = 0
+
+    def add_line(self, offset: int, line: _Line) -> None:
+        tokens = line.tokens
+        if self._piece and self._begins_piece(self._piece, line):
+            self.finish_piece()
+        taken = 0
+        for index in line.marks:
+            piece = self._piece or self._begin(offset, tokens[taken])
+            kind = tokens[index].kind
+            if kind in CLOSERS:
+                if kind == "{" and piece.kind == "Timed" and not piece.brackets:
+                    self._extend(piece, offset, tokens[index])
+                    self.finish_piece()
+                    taken = index + 1
+                    continue
+                piece.brackets += 1
+                piece.braces += kind == "{"
+            elif kind in ("exports", "endmodule") or (
+                kind == "}" and self._timed_sections and not piece.braces
+            ):
+                if index > taken:
+                    self._extend(piece, offset, tokens[index - 1])
+                self._add_divider(offset, tokens[index])
+                taken = index + 1
+            elif kind in CLOSING:
+                piece.brackets -= piece.brackets > 0
+                piece.braces -= kind == "}" and piece.braces > 0
+            elif kind == "within":
+                piece.lets -= piece.lets > 0
+            elif kind != "let":
+                piece.declares |= not piece.lets
+            elif offset + tokens[index].start in self._unclosed_lets:
+                piece.has_unclosed_let = True
+            else:
+                piece.lets += 1
+        if taken < len(tokens):
+            self._extend(self._piece or self._begin(offset, tokens[taken]), offset, tokens[-1])
+
+    def _begins_piece(self, piece: _OpenPiece, line: _Line) -> bool:
+        kind, _, column, _ = line.tokens[0]
+        if piece.lets or kind not in STARTS_DECLARATION:
+            return False
+        if kind in DECLARATION_KEYWORDS and kind not in _ALLOWED_IN_LET:
+            return True
+        if piece.has_unclosed_let and column > piece.column:
+            return False
+        if line.is_head:
+            in_head = piece.last in _SPLITS_HEAD and not piece.brackets
+            return not (in_head and (piece.last == piece.kind or not piece.declares))
+        if piece.brackets or (piece.kind == "Timed" and kind in ("(", "{")):
+            return False
+        return piece.last in ENDS_OPERAND or piece.last in _MAY_END
+
+    def _begin(self, offset: int, token: Token) -> _OpenPiece:
+        self._piece = _OpenPiece(
+            token.kind, offset + token.start, token.start, token.kind in DECLARATION_KEYWORDS
+        )
+        return self._piece
+
+    @staticmethod
+    def _extend(piece: _OpenPiece, offset: int, token: Token) -> None:
+        piece.end, piece.last = offset + token.end, token.kind
+
+    def _add_divider(self, offset: int, token: Token) -> None:
+        self.finish_piece()
+        kind = token.kind
+        if kind == "}":
+            kind = "end"
+            self._timed_sections -= self._timed_sections > 0
+        self.pieces.append(_OpenPiece(kind, offset + token.start, token.start, True, offset + token.end))
+
+    def finish_piece(self) -> None:
+        piece, self._piece = self._piece, None
+        if piece is None or not piece.last:
+            return
+        before = self.pieces[-1] if self.pieces else None
+        if before and not piece.declares and _continues(before, piece):
+            before.end, before.last = piece.end, piece.last
+            return
+        self._timed_sections += piece.kind == "Timed"
+        self.pieces.append(piece)
+
+
+def _continues(before: _OpenPiece, stray: _OpenPiece) -> bool:
+    """Whether text that declares nothing is better read as the rest of the piece before it."""
+    if before.kind in ("exports", "endmodule", "end", "Timed", "module", "include"):
+        return False
+    return before.last in _MAY_END or stray.column > before.column
