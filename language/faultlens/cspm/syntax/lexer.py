@@ -62,6 +62,9 @@ _TOKEN = re.compile(
 )
 _COMMENT_OR_QUOTE = re.compile(rf"--[^\r\n]*|\{{-|<--|{_STRING}|{_OPEN_STRING}|'(?<![\w']'){_CHAR[1:]}")
 _COMMENT_BRACKET = re.compile(r"\{-|-\}")
+_SYMBOL_PAIRS = {symbol[i : i + 2] for symbol in (*SYMBOLS, "--", ":[") for i in range(len(symbol) - 1)} - {
+    "<>"
+}
 
 
 def scan(text: str) -> list[Token]:
@@ -89,6 +92,11 @@ def code_tokens(code: str) -> list[Token]:
             kind = text
         tokens.append(make(Token, (kind, text, end - len(text), end)))
     return tokens
+
+
+def would_join(before: str, after: str) -> bool:
+    """Whether two symbols, written with no space between them, might be read as something else."""
+    return before[-1] + after[0] in _SYMBOL_PAIRS
 
 
 def without_comments(text: str) -> str:
