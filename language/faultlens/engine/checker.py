@@ -10,19 +10,19 @@ from faultlens.cspm.evaluator.evaluator import Evaluator
 from faultlens.cspm.model import Model
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import assertion_text
-from faultlens.cspm.terms import TAU
-from faultlens.engine import strategy
 from faultlens.engine.assertions import Checkable, goal_of, initial_state, semantic_model, subject
-from faultlens.engine.evidence import Contradiction, confirmed_counterexample, counterexample
-from faultlens.engine.goals import Goal, Offers, Tally
+from faultlens.engine.compression.compressed import compressions_in
+from faultlens.engine.cross_checking import cross_check
+from faultlens.engine.evidence import confirmed_counterexample, counterexample
+from faultlens.engine.goals import Contradiction, Reductions, Tally
 from faultlens.engine.options import EngineOptions
-from faultlens.engine.plain.following import Follower, miss_trace
+from faultlens.engine.plain.following import miss_trace
 from faultlens.engine.results import AssertionResult, Counterexample, Verdict
+from faultlens.engine.strategy import Attempt
+from faultlens.engine.vacuity import vacuous_pass
 from faultlens.engine.workbench import Workbench
-from faultlens.source.diagnostics import Diagnostic, InputError, Severity
+from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.limits import Budget, LimitReached
-
-_FEW_STATES = 1_000
 
 
 class Checker:
@@ -78,13 +78,18 @@ class Checker:
             return self._miss_trace(assertion, tally), ()
         goal = goal_of(assertion, self.workbench)
         asked = any(isinstance(option, n.PartialOrderReduce) for option in assertion.options)
-        searched, violation = strategy.decide(
-            goal, self.workbench, tally, reduce=self.options.reduce, partial_order=asked
-        )
-        if violation is None:
-            return None, self._vacuity(assertion, goal, tally)
-        seat = self.workbench.seat(subject(assertion))
-        return confirmed_counterexample(searched, violation, seat, self.workbench), ()
+        attempt = Attempt(goal, self.workbench, tally)
+        violation = attempt.decide(Reductions(self.options.reduce, asked))
+        tally.reductions.update(dict.fromkeys(compressions_in(goal.process)))
+        found = None
+        if violation:
+            violation = replace(violation, shortest=violation.shortest and not tally.reductions)
+            seat = self.workbench.seat(subject(assertion))
+            found = confirmed_counterexample(attempt.goal, violation, seat, self.workbench)
+        warnings = () if violation else vacuous_pass(assertion, goal, tally, self.workbench)
+        if self.options.cross_check:
+            warnings += cross_check(assertion, self.evaluator, attempt.explorer, found)
+        return found, warnings
 
     def _miss_trace(self, assertion: n.TraceAssertion, tally: Tally) -> Counterexample | None:
         workbench = self.workbench
@@ -99,21 +104,6 @@ class Checker:
         name = workbench.event_name(event)
         found = counterexample(process, violation, workbench.seat(assertion.process), workbench)
         return replace(found, event=name, required=() if violation.loop else ((name,),))
-
-    def _vacuity(self, assertion: Checkable, goal: Goal, tally: Tally) -> tuple[Diagnostic, ...]:
-        """A warning for a check that STOP passes too, if the process does no more than STOP does."""
-        process = subject(assertion)
-        says_so = isinstance(process, n.Name) and process.written == "STOP"
-        if assertion.negated or says_so or goal.offers in (Offers.SOMETHING, Offers.AN_ACCEPTANCE):
-            return ()
-        for count, state in enumerate(Follower(goal.process, self.workbench.budget).states()):
-            if count > _FEW_STATES or any(move[0] != TAU for move in state.moves()):
-                return ()
-        # Hiding everything is the usual way to look for divergence, or to say that an event never happens.
-        if tally.transitions and (goal.specification is None or not goal.specification.moves()):
-            return ()
-        message = "This passes only because the process can do no visible event at all"
-        return (Diagnostic("vacuous-pass", message, self.model.span(process), Severity.WARNING),)
 
 
 def _erroneous(result: AssertionResult, diagnostic: Diagnostic) -> AssertionResult:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from faultlens.cspm.terms import TAU
 from faultlens.engine.explaining import Seat
-from faultlens.engine.goals import Goal, Violation
+from faultlens.engine.goals import Contradiction, Goal, Violation
 from faultlens.engine.results import Counterexample
 from faultlens.engine.results import CounterexampleKind as Kind
 from faultlens.engine.semantics.normal_form import NormalNode
@@ -14,10 +14,6 @@ from faultlens.engine.semantics.states import State
 from faultlens.engine.workbench import Workbench
 
 _STABLE_KINDS = (Kind.REFUSAL, Kind.DEADLOCK, Kind.NONDETERMINISM)
-
-
-class Contradiction(Exception):
-    """Two ways of deciding a check disagree, so faultlens itself is at fault."""
 
 
 def confirmed_counterexample(

@@ -125,12 +125,9 @@ class Explainer:
                 draft.name = self._event_name(move[0])
             parts = causes(move)
             if isinstance(state, CompressedState):
-                if parts:
-                    pending.append((state.compression.original, parts[0][1], seat))
-                else:
-                    run = _run_of(state, seat, runs)
-                    run.moves.append((len(drafts) - 1, move))
-                    run.end = move[1]
+                run = _run_of(state, seat, runs)
+                run.moves.append((len(drafts) - 1, move))
+                run.end = move[1]
             elif isinstance(state, Composite) and parts:
                 seat_of = self.seats(state, seat)
                 if isinstance(state.operator, Composition):
@@ -153,7 +150,7 @@ class Explainer:
         pending = [(state, seat)]
         while pending:
             state, seat = pending.pop()
-            if isinstance(state, CompressedState) and state.compression.graph is not None:
+            if isinstance(state, CompressedState):
                 found.append(((seat.position, state), seat))
             elif isinstance(state, Composite):
                 seat_of = self.seats(state, seat)

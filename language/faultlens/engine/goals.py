@@ -70,6 +70,13 @@ class Violation:
     shortest: bool = True
 
 
+@dataclass(frozen=True)
+class Reductions:
+    unasked: bool = False
+    """Whether any sound reduction may be applied to a search that has grown large."""
+    partial_order: bool = False
+
+
 @dataclass
 class Tally:
     """What a search has done so far. It stays valid when the search is cut short."""
@@ -81,3 +88,7 @@ class Tally:
 
 class Outgrown(Exception):
     """The work is too large for the way in which it was tried."""
+
+
+class Contradiction(Exception):
+    """Two ways of deciding a check disagree, so faultlens itself is at fault."""

@@ -1,11 +1,64 @@
-"""Choosing the explorer and the reductions for a goal."""
+"""Choosing the explorer for a goal. The kernel is imported only for one that outgrows the plain explorer."""
 
-from faultlens.engine.goals import Goal, Tally, Violation
+from dataclasses import replace
+from enum import Enum, auto
+
+from faultlens.engine.compression.graph import list_states
+from faultlens.engine.goals import Goal, Outgrown, Reductions, Tally, Violation
+from faultlens.engine.network.splitting import Splitter
 from faultlens.engine.plain.search import search
 from faultlens.engine.workbench import Workbench
+from faultlens.source.diagnostics import InputError
+
+PLAIN_ALLOWANCE = 8_000
+"""The transitions that the plain explorer gets. They take about as long as loading the kernel."""
 
 
-def decide(
-    goal: Goal, workbench: Workbench, tally: Tally, *, reduce: bool, partial_order: bool
-) -> tuple[Goal, Violation | None]:
-    return goal, search(goal, workbench.normaliser, workbench.budget, tally)
+class Explorer(Enum):
+    PLAIN = auto()
+    KERNEL = auto()
+
+
+class Attempt:
+    """One go at a goal. Afterwards `explorer` says which decided it, and `goal` what exactly it searched."""
+
+    def __init__(self, goal: Goal, workbench: Workbench, tally: Tally) -> None:
+        self.goal = goal
+        self.explorer = Explorer.PLAIN
+        self._workbench, self._tally = workbench, tally
+
+    def decide(self, reductions: Reductions) -> Violation | None:
+        try:
+            return self.on_plain_explorer(PLAIN_ALLOWANCE)
+        except Outgrown:
+            self._minimise_specification()
+        splitter = Splitter(self._workbench.budget, through_control=reductions.unasked)
+        try:
+            if splitter.splits(self.goal.process):
+                return self.on_kernel(reductions)
+        except Outgrown:
+            pass  # The rules are too many.
+        return self.on_plain_explorer()
+
+    def on_plain_explorer(self, allowance: int | None = None) -> Violation | None:
+        workbench, self.explorer = self._workbench, Explorer.PLAIN
+        return search(self.goal, workbench.normaliser, workbench.budget, self._tally, allowance)
+
+    def on_kernel(self, reductions: Reductions) -> Violation | None:
+        from faultlens.engine.kernel.deciding import Decision
+
+        workbench, self.explorer = self._workbench, Explorer.KERNEL
+        network = Splitter(workbench.budget, through_control=reductions.unasked).network(self.goal.process)
+        return Decision(self.goal, network, workbench.normaliser, workbench.budget, self._tally).reach(
+            reductions
+        )
+
+    def _minimise_specification(self) -> None:
+        """A normal form is made from sets of states, which are far smaller after minimising."""
+        specification, budget = self.goal.specification, self._workbench.budget
+        if specification is None or not Splitter(budget, through_control=True).splits(specification):
+            return
+        try:
+            list_states(specification, budget, PLAIN_ALLOWANCE // 4)
+        except (Outgrown, InputError):
+            self.goal = replace(self.goal, specification=self._workbench.minimised(specification))

@@ -1,5 +1,8 @@
 """What the checks of one model share: its evaluator, its states and its normal forms."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 from faultlens.cspm.evaluator.evaluator import Evaluator
 from faultlens.cspm.syntax.nodes import Expression, Node
 from faultlens.cspm.terms import TICK
@@ -8,6 +11,7 @@ from faultlens.engine.compression.compressed import Compression
 from faultlens.engine.compression.graph import Graph, list_states
 from faultlens.engine.explaining import Explainer, Seat, component_name
 from faultlens.engine.goals import Outgrown
+from faultlens.engine.network.splitting import Splitter
 from faultlens.engine.results import TICK_NAME
 from faultlens.engine.semantics.machine import Machine
 from faultlens.engine.semantics.normal_form import Normaliser
@@ -16,9 +20,8 @@ from faultlens.source.diagnostics import InputError
 from faultlens.source.limits import Budget
 from faultlens.source.spans import Span
 
-PLAIN_ALLOWANCE = 20_000
-"""The transitions that the plain explorer gets. They take about as long as loading the kernel."""
-
+_PLAIN_LISTING = 5_000
+_MOST_SPLIT_TRANSITIONS = 30_000_000
 _MOST_UNSPLIT_TRANSITIONS = 500_000
 _LONGEST_UNNAMED = 40
 
@@ -29,7 +32,7 @@ class Workbench:
         self.normaliser = Normaliser(lambda: self.budget)
         self.machine = Machine(self)
         self._compresses = compresses
-        self._compressions: dict[tuple[str, State], Compression] = {}
+        self._compressed: dict[tuple[str, State], State] = {}
 
     @property
     def budget(self) -> Budget:
@@ -52,20 +55,38 @@ class Workbench:
     def compress(self, function: str, process: State, site: Node | None) -> State:
         if not self._compresses or function in functions.ON_DEMAND:
             return process
-        key = (function, process)
-        if key not in self._compressions:
-            self._compressions[key] = Compression(process, site, lambda: self._compressed(function, process))
-        return self._compressions[key].state(0)
+        return self._replaced(
+            function, process, site, lambda: functions.compress(function, self._list(process), self.budget)
+        )
 
-    def _compressed(self, function: str, process: State) -> Graph | None:
-        try:
-            return functions.compress(function, self._list(process), self.budget)
-        except (Outgrown, InputError):
+    def minimised(self, process: State) -> State:
+        """A small process with the same meaning as one that splits, or that one if it is too large."""
+        from faultlens.engine.kernel.deciding import minimal_graph
+
+        network = Splitter(self.budget, through_control=True).network
+        return self._replaced(
+            "minimisation", process, None, lambda: minimal_graph(network(process), self.budget)
+        )
+
+    def _replaced(
+        self, function: str, process: State, site: Node | None, graph: Callable[[], Graph]
+    ) -> State:
+        key = (function, process)
+        if key not in self._compressed:
+            # A process that recurs through its own compression meets this entry, and stays as it is.
+            self._compressed[key] = process
             # Alone, a process may be endless or meet an error that its context keeps it from.
-            return None
+            with suppress(Outgrown, InputError):
+                self._compressed[key] = Compression(function, process, site, graph()).state(0)
+        return self._compressed[key]
 
     def _list(self, process: State) -> Graph:
         try:
-            return list_states(process, self.budget, PLAIN_ALLOWANCE)
+            return list_states(process, self.budget, _PLAIN_LISTING)
         except Outgrown:
-            return list_states(process, self.budget, _MOST_UNSPLIT_TRANSITIONS)
+            splitter = Splitter(self.budget, through_control=True)
+            if not splitter.splits(process):
+                return list_states(process, self.budget, _MOST_UNSPLIT_TRANSITIONS)
+        from faultlens.engine.kernel.listing import list_network
+
+        return list_network(splitter.network(process), self.budget, _MOST_SPLIT_TRANSITIONS).graph.graph()

@@ -1,34 +1,20 @@
-"""States of a compressed process, which is worked out when its first move is asked for."""
-
-from collections.abc import Callable
+"""States of a compressed process."""
 
 from faultlens.cspm.syntax.nodes import Node
 from faultlens.cspm.terms import TICK
 from faultlens.engine.compression.graph import Graph
-from faultlens.engine.semantics.states import JOINT, TERMINATED, Move, State
+from faultlens.engine.semantics.states import JOINT, TERMINATED, Composite, Move, State
 
 
 class Compression:
-    """`compute` gives None where the original is too large to list. It then stands for itself."""
+    """A graph that stands for a process. The original is kept to explain counterexamples."""
 
-    def __init__(self, original: State, site: Node | None, compute: Callable[[], Graph | None]) -> None:
+    def __init__(self, function: str, original: State, site: Node | None, graph: Graph) -> None:
+        self.function = function
         self.original = original
         self.site = site
-        self._compute: Callable[[], Graph | None] | None = compute
-        self._graph: Graph | None = None
+        self.graph = graph
         self._states: dict[int, CompressedState] = {}
-
-    @property
-    def graph(self) -> Graph | None:
-        if compute := self._compute:
-            # A process that recurs through its own compression finds it absent, and stays as it is.
-            self._compute = None
-            try:
-                self._graph = compute()
-            except BaseException:
-                self._compute = compute
-                raise
-        return self._graph
 
     def state(self, number: int) -> "CompressedState":
         state = self._states.get(number)
@@ -47,10 +33,20 @@ class CompressedState(State):
 
     def _compute(self) -> list[Move]:
         compression = self.compression
-        graph = compression.graph
-        if graph is None:
-            return [(move[0], move[1], 0, move) for move in compression.original.moves()]
         return [
             (event, TERMINATED if event == TICK else compression.state(target), JOINT, ())
-            for event, target in graph.row(self.number)
+            for event, target in compression.graph.row(self.number)
         ]
+
+
+def compressions_in(state: State) -> list[str]:
+    """The functions that are at work in a state, leaving aside those inside them."""
+    functions = []
+    pending = [state]
+    while pending:
+        state = pending.pop()
+        if isinstance(state, Composite):
+            pending += state.parts
+        elif isinstance(state, CompressedState):
+            functions.append(state.compression.function)
+    return sorted(set(functions))

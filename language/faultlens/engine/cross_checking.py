@@ -1,0 +1,35 @@
+"""Repeating a check on the other explorer, without compressions or reductions."""
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.terms import TAU
+from faultlens.engine.assertions import goal_of
+from faultlens.engine.goals import Contradiction, Outgrown, Reductions, Tally
+from faultlens.engine.results import Counterexample
+from faultlens.engine.strategy import Attempt, Explorer
+from faultlens.engine.workbench import Workbench
+from faultlens.source.diagnostics import Diagnostic, Severity
+from faultlens.source.limits import LimitReached
+
+
+def cross_check(
+    assertion: n.RefinementAssertion | n.PropertyAssertion,
+    evaluator: Evaluator,
+    first: Explorer,
+    found: Counterexample | None,
+) -> tuple[Diagnostic, ...]:
+    """Raises Contradiction on a difference, and warns if the second check is cut short."""
+    workbench = Workbench(evaluator, compresses=False)
+    try:
+        attempt = Attempt(goal_of(assertion, workbench), workbench, Tally())
+        again = attempt.on_kernel(Reductions()) if first is Explorer.PLAIN else attempt.on_plain_explorer()
+    except (LimitReached, Outgrown) as limit:
+        message = f"The cross-check did not finish: {str(limit) or 'the process is too large for the kernel'}"
+        return (Diagnostic("cross-check-unfinished", message, workbench.span(assertion), Severity.WARNING),)
+    if (again is None) != (found is None):
+        raise Contradiction("one explorer finds a counterexample, and the other does not")
+    if again and found and again.shortest and found.shortest:
+        length = sum(move[0] != TAU for move in again.path)
+        if length != len(found.trace):
+            raise Contradiction(f"the shortest counterexamples have {len(found.trace)} and {length} events")
+    return ()

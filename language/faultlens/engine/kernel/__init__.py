@@ -1,0 +1,1 @@
+"""The fast explorer: bit-packed states, searched by native code on all cores."""

@@ -1,0 +1,58 @@
+"""Cycles of hidden steps, in a graph and in a network."""
+
+import numpy as np
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.kernel.frame import sources_of
+from faultlens.engine.kernel.minimising import Arrays, hidden_components
+from faultlens.engine.network.components import Component
+from faultlens.engine.network.rules import Network
+from faultlens.source.limits import Budget
+
+
+def first_cycle(graph: Arrays, budget: Budget) -> list[int]:
+    """The states of a cycle of hidden steps, in order, or none."""
+    cyclic = hidden_components(graph, budget)[1]
+    if not cyclic.any():
+        return []
+    state = int(sources_of(graph.starts)[cyclic.argmax()])
+    passed: dict[int, int] = {}
+    while state not in passed:
+        passed[state] = len(passed)
+        start, end = graph.starts[state : state + 2]
+        state = int(graph.targets[start + cyclic[start:end].argmax()])
+    return list(passed)[passed[state] :]
+
+
+def may_diverge(network: Network, budget: Budget) -> bool:
+    """False only if the components themselves show that hidden steps cannot go on for ever.
+
+    A rule can fire endlessly only if each of its components has its event on a cycle of such rules.
+    """
+    if network.partial:
+        return True
+    rules = [rule for rule in network.rules if rule.event == TAU and rule.raises is None]
+    restarted = {index for rule in rules for index in rule.resets}
+    while rules:
+        events: dict[int, set[int]] = {}
+        for rule in rules:
+            for index, event in rule.joins:
+                events.setdefault(index, set()).add(event)
+        for index in events.keys() - restarted:
+            events[index] = _on_cycles(network.components[index], events[index], budget)
+        repeatable = [rule for rule in rules if all(event in events[index] for index, event in rule.joins)]
+        if len(repeatable) == len(rules):
+            return True
+        rules = repeatable
+    return False
+
+
+def _on_cycles(component: Component, events: set[int], budget: Budget) -> set[int]:
+    budget.poll()
+    all_events = np.array(component.events, np.int32)
+    sources = np.array(component.sources, np.int32)
+    edges = np.flatnonzero(np.isin(all_events, list(events)))
+    edges = edges[np.argsort(sources[edges], kind="stable")]
+    targets = np.array(component.targets, np.int32)[edges]
+    graph = Arrays.from_edges(component.size, sources[edges], np.full(len(edges), TAU), targets)
+    return set(all_events[edges[hidden_components(graph, budget)[1]]].tolist())

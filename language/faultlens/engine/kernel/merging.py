@@ -1,0 +1,156 @@
+"""Replacing some components of a network by the minimised table of what they do together."""
+
+from collections import deque
+from collections.abc import Callable
+
+from faultlens.cspm.terms import FIRST_EVENT, TAU
+from faultlens.engine.kernel.listing import list_network
+from faultlens.engine.kernel.minimising import hidden_components, quotient
+from faultlens.engine.network.components import Component
+from faultlens.engine.network.rules import Firing, Join, Network, Rule, Run, Vector
+from faultlens.engine.results import CounterexampleKind as Kind
+from faultlens.source.limits import Budget
+
+_Joins = tuple[Join, ...]
+
+
+class Merger:
+    """`merged` is the network with the others' order kept, and one last component for the members.
+
+    Divergence-preserving branching bisimulation keeps the meaning in all three models, and `lift` can
+    follow it step by step. Raises Outgrown if the members have more transitions than the allowance.
+    """
+
+    def __init__(self, network: Network, members: tuple[int, ...], budget: Budget, allowance: int) -> None:
+        self._members, self._budget = members, budget
+        self._others = [index for index in range(len(network.components)) if index not in members]
+        inner_rules, outer_rules = self._divide(network.rules)
+        inner = Network([network.components[index] for index in members], inner_rules)
+        self._graph, self._exploration = list_network(inner, budget, allowance)
+        self.transitions = len(self._graph.events)
+        minimal, self._blocks = quotient(self._graph, budget, branching=True)
+        component = Component.of(minimal.graph())
+        alphabet = set(component.events)
+        last = len(self._others)
+        rules = [rule for rule in outer_rules if rule.joins[-1][0] != last or rule.joins[-1][1] in alphabet]
+        self.merged = Network([*(network.components[index] for index in self._others), component], rules)
+
+    def _divide(self, rules: list[Rule]) -> tuple[list[Rule], list[Rule]]:
+        """Joint moves of the members that the others cannot tell apart become one event."""
+        inside = {index: place for place, index in enumerate(self._members)}
+        outside = {index: place for place, index in enumerate(self._others)}
+        inner: list[Rule] = []
+        outer = [Rule(TAU, ((len(outside), TAU),))]
+        uses: dict[_Joins, dict[Rule, None]] = {}
+        for rule in rules:
+            own = tuple(sorted([(inside[index], event) for index, event in rule.joins if index in inside]))
+            rest = tuple(sorted([(outside[index], event) for index, event in rule.joins if index in outside]))
+            if not own:
+                outer.append(Rule(rule.event, rest))
+            elif not rest and rule.event == TAU:
+                inner.append(Rule(TAU, own))
+            else:
+                uses.setdefault(own, {})[Rule(rule.event, rest)] = None
+        events: dict[frozenset[Rule], int] = {}
+        for own, contexts in uses.items():
+            if (key := frozenset(contexts)) not in events:
+                event = events[key] = FIRST_EVENT + len(events)
+                outer += [
+                    Rule(context.event, (*context.joins, (len(outside), event))) for context in contexts
+                ]
+            inner.append(Rule(events[key], own))
+        return inner, outer
+
+    def lift(self, run: Run) -> Run:
+        """The same run in the network before the merge, with the hidden steps that were merged away."""
+        walk = _Walk(self)
+        for firing in run.path:
+            walk.follow(firing)
+        if run.kind is Kind.DIVERGENCE:
+            # The loop comes back to the same block, and after some rounds to the same state.
+            rounds: dict[int, int] = {}
+            while walk.state not in rounds:
+                rounds[walk.state] = len(walk.firings)
+                for firing in run.loop:
+                    walk.follow(firing)
+            start = rounds[walk.state]
+            return run._replace(path=walk.firings[:start], loop=walk.firings[start:])
+        if run.kind is not Kind.TRACE:
+            walk.settle()
+        return run._replace(path=walk.firings)
+
+
+class _Walk:
+    def __init__(self, merger: Merger) -> None:
+        self._merger = merger
+        self._graph, self._blocks = merger._graph, merger._blocks
+        self._rest: Vector = (0,) * len(merger._others)
+        self._cyclic: list[bool] | None = None
+        self.state = 0
+        self.firings: list[Firing] = []
+
+    def follow(self, firing: Firing) -> None:
+        others = self._merger._others
+        outer = tuple((others[index], event) for index, event in firing.rule.joins if index < len(others))
+        event = dict(firing.rule.joins).get(len(others))
+        joins: _Joins = ()
+        if event is not None:
+            block, graph = firing.after[-1], self._graph
+            if event == TAU and block == self._blocks[self.state]:
+                edge = self._approach(self._is_cyclic)
+            else:
+                edge = self._approach(
+                    lambda e: graph.events[e] == event and self._blocks[graph.targets[e]] == block
+                )
+            joins = self._take(edge)
+        self._rest = firing.after[:-1]
+        self._record(Rule(firing.rule.event, outer + joins))
+
+    def settle(self) -> None:
+        while hidden := [edge for edge in self._edges(self.state) if self._graph.events[edge] == TAU]:
+            self._record(Rule(TAU, self._take(hidden[0])))
+
+    def _is_cyclic(self, edge: int) -> bool:
+        if self._cyclic is None:
+            self._cyclic = hidden_components(self._graph, self._merger._budget)[1].tolist()
+        return self._cyclic[edge]
+
+    def _edges(self, state: int) -> range:
+        return range(self._graph.starts[state], self._graph.starts[state + 1])
+
+    def _approach(self, wanted: Callable[[int], bool]) -> int:
+        """Takes hidden steps inside the block, to the nearest state with a wanted transition."""
+        graph, block = self._graph, self._blocks[self.state]
+        reached: dict[int, tuple[int, int] | None] = {self.state: None}
+        queue = deque([self.state])
+        while True:
+            self._merger._budget.poll()
+            state = queue.popleft()
+            found = next(filter(wanted, self._edges(state)), None)
+            if found is not None:
+                break
+            for edge in self._edges(state):
+                target = int(graph.targets[edge])
+                if graph.events[edge] == TAU and self._blocks[target] == block and target not in reached:
+                    reached[target] = (state, edge)
+                    queue.append(target)
+        way = []
+        while link := reached[state]:
+            state, edge = link
+            way.append(edge)
+        for edge in reversed(way):
+            self._record(Rule(TAU, self._take(edge)))
+        return found
+
+    def _take(self, edge: int) -> _Joins:
+        exploration, target = self._merger._exploration, int(self._graph.targets[edge])
+        step = (self._graph.events[edge], tuple(exploration.fields(target)[:-1]))
+        rule = next(rule for rule, after in exploration.firings(self.state) if (rule.event, after) == step)
+        self.state = target
+        return tuple((self._merger._members[index], event) for index, event in rule.joins)
+
+    def _record(self, rule: Rule) -> None:
+        merger = self._merger
+        inner = merger._exploration.fields(self.state)[:-1]
+        places = sorted(zip([*merger._others, *merger._members], [*self._rest, *inner], strict=True))
+        self.firings.append(Firing(rule, tuple(value for _, value in places)))

@@ -1,0 +1,5 @@
+"""The kernel's inner loops, written for numba.
+
+They work on raw pointers, allocate nothing and raise nothing, so their machine code needs no run-time
+support. It is compiled once by `build`, and later runs load it without importing numba.
+"""

@@ -1,0 +1,245 @@
+"""One batch of the breadth-first search: judge each state, and enter its successors into the table."""
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.kernel import slots as s
+from faultlens.engine.kernel.native.primitives import (
+    Pointer,
+    bytes_at,
+    hash_of,
+    inlined,
+    ints_at,
+    longs_at,
+    lower_bound,
+    moved,
+    native,
+    prefetch,
+    take_ticket,
+)
+from faultlens.engine.kernel.native.rules import (
+    apply_rule,
+    enabled_rules,
+    field_of,
+    raised_flags,
+    read,
+    rule_record,
+    write,
+)
+from faultlens.engine.kernel.native.stubborn import reduce_enabled
+from faultlens.engine.kernel.native.table import claim, report_of
+
+_STAGED = 48
+"""Successors wait in groups of this size, while the memory fetches their slots."""
+
+
+@native
+def expand(frame: Pointer, thread: int) -> int:
+    scratch = moved(longs_at(frame[s.SCRATCH]), thread * frame[s.SCRATCH_SIZE])
+    while True:
+        piece = take_ticket(longs_at(frame[s.TICKET]))
+        if piece >= frame[s.SLICE_COUNT]:
+            return 0
+        # The same code twice, so that the loops over words vanish for states that fit in one.
+        if frame[s.WORDS] == 1:
+            _expand_slice(frame, piece, scratch, 1)
+        else:
+            _expand_slice(frame, piece, scratch, frame[s.WORDS])
+
+
+@native
+def list_successors(frame: Pointer) -> int:
+    """Leaves the successors of state FIRST in the scratch memory, each with its rule as its note.
+
+    Returns their number, or -1 if they do not fit.
+    """
+    words, room, enabled = frame[s.WORDS], frame[s.SCRATCH_ROOM], longs_at(frame[s.SCRATCH])
+    staged = moved(enabled, room + 1)
+    state = moved(longs_at(frame[s.STATES]), frame[s.FIRST] * words)
+    raised = raised_flags(frame, state, enabled)
+    count = total = 0
+    for kind in range(s.HIDDEN, s.VISIBLE + 1):
+        count = enabled_rules(frame, kind, state, raised, enabled, count, words)
+    if raised < 0 or count > room:
+        return -1
+    for index in range(count):
+        made = apply_rule(frame, enabled[index], state, moved(staged, total * words), room - total, words)
+        if made < 0:
+            return -1
+        for place in range(total, total + made):
+            staged[room * words + place] = enabled[index] >> 32
+        total += made
+    return total
+
+
+@inlined
+def _expand_slice(frame: Pointer, piece: int, scratch: Pointer, words: int) -> None:
+    mode, room = frame[s.MODE], frame[s.SCRATCH_ROOM]
+    enabled = scratch
+    staged = moved(enabled, room + 1)
+    notes = moved(staged, room * words)
+    offered = moved(notes, room * s.NOTE_SIZE)
+    stubborn_work = moved(offered, frame[s.EVENT_COUNT])
+    report = report_of(frame, piece)
+    for index in range(s.REPORT_SIZE):
+        report[index] = 0
+    report[s.REFUSAL] = report[s.BAD_TRACE] = -1
+    finished = bytes_at(frame[s.FINISHED])
+    table, table_mask = longs_at(frame[s.TABLE]), frame[s.TABLE_MASK]
+    specified = frame[s.HAS_SPECIFICATION] != 0
+    node_field = field_of(frame, frame[s.COMPONENT_COUNT])
+    reducing = mode & (s.REDUCE_HIDDEN | s.REDUCE_ALL) != 0
+    first = frame[s.FIRST] + piece * frame[s.SLICE_LENGTH]
+    waiting = 0
+    for source in range(first, min(first + frame[s.SLICE_LENGTH], frame[s.LAST])):
+        state = moved(longs_at(frame[s.STATES]), source * words)
+        node = read(state, node_field, words)
+        if finished[source] and not mode & s.FOLLOW_HIDDEN:
+            continue
+        if specified and bytes_at(frame[s.NODE_ALLOWS_ALL])[node]:
+            continue
+        if frame[s.PARTIAL_COUNT] and _wants_listing(frame, state):
+            report[s.TROUBLE] |= s.MISSING
+            continue
+        raised = raised_flags(frame, state, enabled) if frame[s.FLAG_COUNT] else 0
+        hidden = count = 0
+        for kind in range(s.HIDDEN if mode & s.FOLLOW_HIDDEN else s.VISIBLE, s.VISIBLE + 1):
+            hidden = count
+            count = enabled_rules(frame, kind, state, raised, enabled, count, words)
+        if raised < 0 or count > room:
+            report[s.TROUBLE] |= s.SCRATCH_FULL
+            return
+        if mode & s.JUDGE and (specified or count == 0):
+            _judge(frame, source, node, enabled, hidden, count, offered, report)
+        if reducing and count > 1 and (hidden or mode & s.REDUCE_ALL):
+            kept = reduce_enabled(frame, state, enabled, count, stubborn_work)
+            if kept < count:
+                report[s.REDUCED] += 1
+                hidden = count = kept
+        if not mode & s.FOLLOW_VISIBLE:
+            finished[source] = hidden == count
+            count = hidden
+        for index in range(count):
+            successors = moved(staged, waiting * words)
+            event = rule_record(frame, enabled[index] >> 32)[s.RULE_EVENT]
+            following = _node_after(frame, node, event, report) if specified and event != TAU else node
+            if following < 0:
+                continue
+            made = apply_rule(frame, enabled[index], state, successors, room - waiting, words)
+            if made < 0:
+                report[s.TROUBLE] |= s.SCRATCH_FULL
+                return
+            for place in range(made):
+                successor, note = moved(successors, place * words), moved(notes, waiting * s.NOTE_SIZE)
+                if specified:
+                    write(successor, node_field, following, words)
+                note[s.NOTE_HASH], note[s.NOTE_SOURCE], note[s.NOTE_EVENT] = (
+                    hash_of(successor, words),
+                    source,
+                    event,
+                )
+                prefetch(moved(table, note[s.NOTE_HASH] & table_mask))
+                waiting += 1
+        if waiting >= _STAGED:
+            if not _enter(frame, piece, staged, notes, waiting, words):
+                return
+            waiting = 0
+    _enter(frame, piece, staged, notes, waiting, words)
+
+
+@inlined
+def _enter(frame: Pointer, piece: int, staged: Pointer, notes: Pointer, count: int, words: int) -> bool:
+    """Enters the waiting successors. Returns False if the slice has no room for them.
+
+    Room is counted as if all were new. How many are depends on a race, and must not shape the batches.
+    """
+    report, room = report_of(frame, piece), frame[s.SLICE_ROOM]
+    recording = frame[s.MODE] & (s.RECORD_HIDDEN | s.RECORD_VISIBLE)
+    if report[s.TRANSITIONS] + count > room:
+        report[s.TROUBLE] |= s.SLICE_FULL
+        return False
+    place = piece * room + report[s.MADE]
+    for index in range(count):
+        note = moved(notes, index * s.NOTE_SIZE)
+        number = frame[s.STATE_COUNT] + place
+        slot, new = claim(frame, moved(staged, index * words), note[s.NOTE_HASH], number, words)
+        if new:
+            longs_at(frame[s.CLAIMS])[place] = slot
+            ints_at(frame[s.PARENTS])[number] = note[s.NOTE_SOURCE]
+            place += 1
+        if recording and recording & (s.RECORD_HIDDEN if note[s.NOTE_EVENT] == TAU else s.RECORD_VISIBLE):
+            at = piece * room + report[s.EDGE_COUNT]
+            edge = moved(ints_at(frame[s.EDGES]), at * s.EDGE_SIZE)
+            edge[s.EDGE_SOURCE], edge[s.EDGE_EVENT], edge[s.EDGE_TARGET] = (
+                note[s.NOTE_SOURCE],
+                note[s.NOTE_EVENT],
+                slot,
+            )
+            report[s.EDGE_COUNT] += 1
+    report[s.MADE] = place - piece * room
+    report[s.TRANSITIONS] += count
+    return True
+
+
+@native
+def _wants_listing(frame: Pointer, state: Pointer) -> bool:
+    listing = bytes_at(frame[s.LISTING])
+    wants = False
+    for place in range(frame[s.PARTIAL_COUNT]):
+        field = field_of(frame, ints_at(frame[s.PARTIAL])[place])
+        row = field[s.FIELD_FIRST_STATE] + read(state, field, frame[s.WORDS])
+        if listing[row] != s.LISTED:
+            listing[row] = s.WANTED
+            wants = True
+    return wants
+
+
+@inlined
+def _node_transition(frame: Pointer, node: int, event: int) -> int:
+    starts, events = ints_at(frame[s.NODE_STARTS]), ints_at(frame[s.NODE_EVENTS])
+    place = lower_bound(events, starts[node] + 0, starts[node + 1] + 0, event)
+    return place if place < starts[node + 1] and events[place] == event else -1
+
+
+@native
+def _node_after(frame: Pointer, node: int, event: int, report: Pointer) -> int:
+    """Negative if the specification forbids the event, or if the next node has yet to be worked out."""
+    place = _node_transition(frame, node, event)
+    if place < 0:
+        return -1
+    targets = ints_at(frame[s.NODE_TARGETS])
+    if targets[place] < 0:
+        targets[place] = s.WANTED_NODE
+        report[s.TROUBLE] |= s.MISSING
+    following: int = targets[place] + 0
+    return following
+
+
+@native
+def _judge(
+    frame: Pointer,
+    source: int,
+    node: int,
+    enabled: Pointer,
+    hidden: int,
+    count: int,
+    offered: Pointer,
+    report: Pointer,
+) -> None:
+    """Notes the slice's first state that does a forbidden event, and its first that offers too little."""
+    refuses = frame[s.CHECKS_OFFERS] != 0 and hidden == 0
+    if frame[s.HAS_SPECIFICATION]:
+        for index in range(hidden, count):
+            event = rule_record(frame, enabled[index] >> 32)[s.RULE_EVENT]
+            offered[event] = source + 1
+            if report[s.BAD_TRACE] < 0 and _node_transition(frame, node, event) < 0:
+                report[s.BAD_TRACE] = source
+        acceptances = ints_at(frame[s.NODE_ACCEPTANCE_STARTS])
+        starts, events = ints_at(frame[s.ACCEPTANCE_STARTS]), ints_at(frame[s.ACCEPTANCE_EVENTS])
+        acceptance = acceptances[node] + 0
+        while refuses and acceptance < acceptances[node + 1]:
+            place = starts[acceptance] + 0
+            while place < starts[acceptance + 1] and offered[events[place]] == source + 1:
+                place += 1
+            refuses = place < starts[acceptance + 1]
+            acceptance += 1
+    if refuses and report[s.REFUSAL] < 0:
+        report[s.REFUSAL] = source

@@ -1,0 +1,162 @@
+"""Which rules a packed state enables, and where they lead.
+
+An enabled rule is noted as one word: the rule in the high half, its trigger's next state in the low.
+"""
+
+from faultlens.engine.kernel import slots as s
+from faultlens.engine.kernel.native.primitives import (
+    Pointer,
+    copy,
+    inlined,
+    ints_at,
+    longs_at,
+    lower_bound,
+    moved,
+    native,
+)
+
+LOW_HALF = 0xFFFFFFFF
+
+
+@inlined
+def read(state: Pointer, field: Pointer, words: int) -> int:
+    """A field's value. Field and participant records begin alike."""
+    value: int = (state[0 if words == 1 else field[s.FIELD_WORD]] >> field[s.FIELD_SHIFT]) & field[
+        s.FIELD_MASK
+    ]
+    return value
+
+
+@inlined
+def write(state: Pointer, field: Pointer, value: int, words: int) -> None:
+    word = 0 if words == 1 else field[s.FIELD_WORD]
+    shift = field[s.FIELD_SHIFT]
+    state[word] = (state[word] & ~(field[s.FIELD_MASK] << shift)) | (value << shift)
+
+
+@inlined
+def field_of(frame: Pointer, component: int) -> Pointer:
+    return moved(longs_at(frame[s.FIELDS]), component * s.FIELD_SIZE)
+
+
+@inlined
+def rule_record(frame: Pointer, rule: int) -> Pointer:
+    return moved(longs_at(frame[s.RULES]), rule * s.RULE_SIZE)
+
+
+@inlined
+def participant(frame: Pointer, index: int) -> Pointer:
+    return moved(longs_at(frame[s.PARTICIPANTS]), index * s.PART_SIZE)
+
+
+@native
+def _row_range(frame: Pointer, part: Pointer, local: int) -> tuple[int, int]:
+    """Where a participant's transitions with its label stand."""
+    row = field_of(frame, part[s.PART_COMPONENT])[s.FIELD_FIRST_STATE] + local
+    starts, labels = ints_at(frame[s.ROW_STARTS]), ints_at(frame[s.ROW_LABELS])
+    first = end = lower_bound(labels, starts[row] + 0, starts[row + 1] + 0, part[s.PART_LABEL])
+    while end < starts[row + 1] and labels[end] == part[s.PART_LABEL]:
+        end += 1
+    return first, end
+
+
+@inlined
+def offers(frame: Pointer, part: Pointer, state: Pointer, words: int) -> bool:
+    local = read(state, part, words)
+    if part[s.PART_ANSWERS] >= 0:
+        answered: bool = ints_at(frame[s.ANSWERS])[part[s.PART_ANSWERS] + local] != s.NO_ANSWER
+        return answered
+    first, end = _row_range(frame, part, local)
+    return first < end
+
+
+@inlined
+def enabled_rules(
+    frame: Pointer, kind: int, state: Pointer, raised: int, enabled: Pointer, count: int, words: int
+) -> int:
+    """Adds to `enabled` and returns the new count, which passes the room if they do not all fit."""
+    triggering = ints_at(frame[s.TRIGGERING + kind])
+    starts, triggers = ints_at(frame[s.TRIGGER_STARTS + kind]), ints_at(frame[s.TRIGGERS + kind])
+    room = frame[s.SCRATCH_ROOM]
+    for place in range(frame[s.TRIGGERING_COUNT + kind]):
+        field = field_of(frame, triggering[place])
+        row = field[s.FIELD_FIRST_STATE] + read(state, field, words)
+        for entry in range(starts[row], starts[row + 1]):
+            trigger = moved(triggers, entry * s.TRIGGER_SIZE)
+            for rule in range(trigger[s.TRIGGER_FIRST_RULE] + 0, trigger[s.TRIGGER_END_RULE] + 0):
+                record = rule_record(frame, rule)
+                index, end = record[s.RULE_FIRST] + 1, record[s.RULE_END]
+                possible = record[s.RULE_BLOCKED_BY] & raised == 0
+                if index < end:
+                    possible &= offers(frame, participant(frame, index), state, words)
+                    index += 1
+                while index < end and possible:
+                    possible = offers(frame, participant(frame, index), state, words)
+                    index += 1
+                # Written whether possible or not, since no processor could predict that branch.
+                enabled[min(count, room)] = (rule << 32) | trigger[s.TRIGGER_TARGET]
+                count += possible
+    return count
+
+
+@native
+def raised_flags(frame: Pointer, state: Pointer, enabled: Pointer) -> int:
+    """The flags of the priorities that are in force, or -1 if the room ran out.
+
+    An inner priority has a lower flag than the ones around it, and so is settled before they ask.
+    """
+    count = enabled_rules(frame, s.GUARD, state, 0, enabled, 0, frame[s.WORDS])
+    if count > frame[s.SCRATCH_ROOM]:
+        return -1
+    raised = 0
+    for flag in range(frame[s.FLAG_COUNT]):
+        for index in range(count):
+            record = rule_record(frame, enabled[index] >> 32)
+            if record[s.RULE_RAISES] == flag and record[s.RULE_BLOCKED_BY] & raised == 0:
+                raised |= 1 << flag
+                break
+    return raised
+
+
+@inlined
+def apply_rule(frame: Pointer, noted: int, state: Pointer, successors: Pointer, room: int, words: int) -> int:
+    """Writes the states that an enabled rule leads to. Returns their number, or -1 if they do not fit."""
+    if room < 1:
+        return -1
+    record = rule_record(frame, noted >> 32)
+    copy(successors, state, words)
+    write(successors, participant(frame, record[s.RULE_FIRST]), noted & LOW_HALF, words)
+    count = 1
+    for index in range(record[s.RULE_FIRST] + 1, record[s.RULE_END]):
+        part = participant(frame, index)
+        local = read(state, part, words)
+        answer = s.SEARCH_ROW
+        if part[s.PART_ANSWERS] >= 0:
+            answer = ints_at(frame[s.ANSWERS])[part[s.PART_ANSWERS] + local]
+        if answer >= 0 and count == 1:
+            write(successors, part, answer, words)
+        else:
+            count = _branch(frame, part, local, successors, count, room)
+            if count < 0:
+                return -1
+    if record[s.RULE_KEEPS] >= 0:
+        keep = moved(longs_at(frame[s.KEEP_MASKS]), record[s.RULE_KEEPS] * words)
+        for successor in range(count):
+            for word in range(words):
+                successors[successor * words + word] &= keep[word]
+    return count
+
+
+@native
+def _branch(frame: Pointer, part: Pointer, local: int, successors: Pointer, count: int, room: int) -> int:
+    """Makes a copy of the successors so far for each next state of one more participant."""
+    words = frame[s.WORDS]
+    first, end = _row_range(frame, part, local)
+    if count * (end - first) > room:
+        return -1
+    for choice in range(end - first):
+        for index in range(count):
+            successor = moved(successors, (choice * count + index) * words)
+            copy(successor, moved(successors, index * words), words)
+            write(successor, part, ints_at(frame[s.ROW_TARGETS])[first + choice] + 0, words)
+    return count * (end - first)

@@ -1,0 +1,135 @@
+"""The kernel's search: breadth-first, in layers that count visible events, like the plain explorer's."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.goals import Goal, Offers, Outgrown, Tally
+from faultlens.engine.kernel import slots as s
+from faultlens.engine.kernel.cycles import first_cycle, may_diverge
+from faultlens.engine.kernel.exploration import Exploration
+from faultlens.engine.kernel.listing import EdgeList
+from faultlens.engine.kernel.specification import SpecificationTables
+from faultlens.engine.network.rules import Firing, Network, Run
+from faultlens.engine.results import CounterexampleKind as Kind
+from faultlens.engine.semantics.normal_form import Normaliser
+from faultlens.source.limits import Budget, LimitReached
+
+
+class Ignoring(Exception):
+    """The reduced search ran in a circle of hidden steps, where it might put off other moves for ever."""
+
+
+class Search:
+    """Searches a network that has the meaning of the goal's process."""
+
+    def __init__(
+        self, goal: Goal, network: Network, normaliser: Normaliser, budget: Budget, *, partial_order: bool
+    ) -> None:
+        self._goal, self._budget = goal, budget
+        specified = goal.specification is not None
+        self._specification = SpecificationTables(goal, normaliser, budget) if specified else None
+        self._exploration = Exploration(network, budget, self._specification)
+        self._exploration.frame[s.CHECKS_OFFERS] = goal.offers is not Offers.ANYTHING
+        self._bad_trace: int | None = None
+        self._closing, self._advancing = self._modes(network, partial_order)
+
+    def _modes(self, network: Network, partial_order: bool) -> tuple[int, int]:
+        """How a layer is closed under hidden steps, and how the next is made if that takes a second pass."""
+        goal = self._goal
+        reduces = partial_order and not any(rule.blocked_by for rule in network.rules)
+        looks_for_cycles = (goal.forbids_divergence or reduces) and may_diverge(network, self._budget)
+        if reduces and goal.specification is None and not (goal.forbids_divergence and looks_for_cycles):
+            # A deadlock is reached whatever the order of events, so visible ones may be put off too.
+            return s.JUDGE | s.FOLLOW_HIDDEN | s.FOLLOW_VISIBLE | s.REDUCE_ALL, 0
+        if not network.partial and all(rule.event != TAU for rule in network.rules):
+            return s.JUDGE | s.FOLLOW_VISIBLE | s.FOLLOW_HIDDEN, 0
+        closing = s.JUDGE | s.FOLLOW_HIDDEN | (s.REDUCE_HIDDEN if reduces else 0)
+        return closing | (s.RECORD_HIDDEN if looks_for_cycles else 0), s.FOLLOW_VISIBLE
+
+    @property
+    def reduced(self) -> bool:
+        return self._exploration.reduced > 0
+
+    def run(self, tally: Tally, allowance: int | None = None) -> Run | None:
+        """Raises Outgrown once it has followed more transitions than the allowance."""
+        store = self._exploration.store
+        try:
+            first = 0
+            while first < store.count:
+                run, end = self._close(first, allowance)
+                if run:
+                    return run
+                while self._advancing and first < end:
+                    first = self._exploration.expand(first, end, self._advancing).end
+                first = end
+            return None
+        except LimitReached:
+            if self._bad_trace is None:
+                raise
+            return self._forbidden_event(self._bad_trace)._replace(shortest=False)
+        finally:
+            tally.states, tally.transitions = store.count, self._exploration.transitions
+
+    def _close(self, first: int, allowance: int | None) -> tuple[Run | None, int]:
+        """Judges the layer that starts at `first`. Returns its violation, if any, and its end."""
+        exploration, goal = self._exploration, self._goal
+        edges = EdgeList() if self._closing & s.RECORD_HIDDEN else None
+        done, end = first, exploration.store.count
+        while done < end:
+            if allowance is not None and exploration.transitions > allowance:
+                raise Outgrown
+            batch = exploration.expand(done, end, self._closing)
+            if batch.refusal is not None:
+                return Run(goal.kind_of_refusal, self._path(batch.refusal)), end
+            if self._bad_trace is None:
+                self._bad_trace = batch.bad_trace
+            # A refusal or divergence in this layer has one visible event fewer, so look on for those.
+            if self._bad_trace is not None and goal.offers is Offers.ANYTHING:
+                break
+            if edges:
+                edges.add(batch.edges, done, batch.end)
+            done = batch.end
+            if self._advancing:
+                end = exploration.store.count
+        if edges and done == end and (cycle := self._cycle(edges, first)):
+            if goal.forbids_divergence:
+                loop = [self._firing(*step) for step in pairwise([*cycle, cycle[0]])]
+                return Run(Kind.DIVERGENCE, self._path(cycle[0]), loop), end
+            if self.reduced and self._bad_trace is None:
+                raise Ignoring
+        return (None if self._bad_trace is None else self._forbidden_event(self._bad_trace)), end
+
+    def _cycle(self, edges: EdgeList, first: int) -> list[int]:
+        """The states on a cycle of hidden steps are all as far from the start, so they share a layer."""
+        graph = edges.graph()
+        earlier = graph.targets < first
+        if earlier.all():
+            return []
+        graph.events[earlier] = TAU + 1
+        np.maximum(graph.targets - first, 0, out=graph.targets)
+        return [first + state for state in first_cycle(graph, self._budget)]
+
+    def _path(self, number: int) -> list[Firing]:
+        return [self._firing(*step) for step in pairwise(self._exploration.store.ancestry(number))]
+
+    def _firing(self, source: int, target: int) -> Firing:
+        node = self._exploration.fields(source)[-1]
+        *after, next_node = self._exploration.fields(target)
+
+        def fits(event: int) -> bool:
+            if self._specification is None or event == TAU:
+                return node == next_node
+            return self._specification.after(node, event) == next_node
+
+        firings = self._exploration.firings(source)
+        return next(firing for firing in firings if firing.after == tuple(after) and fits(firing.rule.event))
+
+    def _forbidden_event(self, number: int) -> Run:
+        assert self._specification
+        allowed = {TAU, *self._specification.nodes[self._exploration.fields(number)[-1]].events}
+        last = next(
+            firing for firing in self._exploration.firings(number) if firing.rule.event not in allowed
+        )
+        return Run(Kind.TRACE, [*self._path(number), last])

@@ -1,0 +1,138 @@
+"""A network's components and rules, as the arrays that the native code reads."""
+
+import numpy as np
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.kernel import slots as s
+from faultlens.engine.kernel.frame import Array, Frame, ints, starts_of
+from faultlens.engine.kernel.packing import Packing
+from faultlens.engine.network.rules import Join, Network, Rule
+
+_MOST_ANSWERS = 16_000_000
+"""Components get tables of answers, smallest first, up to this total. The others' rows are searched."""
+
+
+class Tables:
+    """A label is one component's event. Only those that some rule uses are kept."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        components = network.components
+        self._sizes = np.array([component.size for component in components])
+        self._first_states = starts_of(self._sizes)
+        self._labels: dict[Join, int] = {}
+        for rule in network.rules:
+            for join in rule.joins:
+                self._labels.setdefault(join, len(self._labels))
+        joins = np.array(list(self._labels), np.int64).reshape(-1, 2)
+        self._owners = joins[:, 0]
+        owner = np.repeat(np.arange(len(components)), [len(component.events) for component in components])
+        sources, events, targets = (
+            np.concatenate([np.array(getattr(component, name), np.int32) for component in components])
+            for name in ("sources", "events", "targets")
+        )
+        labels = _look_up(joins[:, 0] << 32 | joins[:, 1], owner << 32 | events)
+        rows = sources + self._first_states[owner]
+        used = np.flatnonzero(labels >= 0)
+        used = used[np.argsort(rows[used], kind="stable")]
+        self._rows, self._row_labels, self._row_targets = rows[used], labels[used], targets[used]
+        self.rules = self._triggered_rules()
+
+    def _triggered_rules(self) -> list[Rule]:
+        """The rules, grouped by kind and trigger. The trigger is the label that the fewest states offer."""
+        share = np.bincount(self._row_labels, minlength=len(self._labels)) / self._sizes[self._owners]
+        shares = dict(zip(self._labels, share.tolist(), strict=True))
+        rules = [
+            Rule(rule.event, tuple(sorted(rule.joins, key=shares.__getitem__)), *rule[2:])
+            for rule in self._network.rules
+        ]
+        return sorted(rules, key=self._trigger_key)
+
+    def _trigger_key(self, rule: Rule) -> int:
+        kind = s.GUARD if rule.raises is not None else s.HIDDEN if rule.event == TAU else s.VISIBLE
+        return kind * len(self._labels) + self._labels[rule.joins[0]]
+
+    def _starts(self, rows: Array) -> Array:
+        return starts_of(np.bincount(rows, minlength=self._first_states[-1]))
+
+    def install(self, frame: Frame, packing: Packing) -> None:
+        components = self._network.components
+        frame[s.WORDS], frame[s.COMPONENT_COUNT] = packing.words, len(components)
+        frame[s.FIELDS] = np.ascontiguousarray(np.column_stack([packing.fields, self._first_states]))
+        partial = [index for index, component in enumerate(components) if component.partial]
+        frame[s.PARTIAL_COUNT], frame[s.PARTIAL] = len(partial), ints(partial)
+        frame[s.LISTING] = np.concatenate([np.array(component.unlisted, np.int8) for component in components])
+        self._install_rules(frame, packing, self._install_rows(frame))
+        self._install_triggers(frame)
+
+    def _install_rows(self, frame: Frame) -> Array:
+        """Returns where each label's answers begin, or -1."""
+        order = np.lexsort((self._row_labels, self._rows))
+        rows, labels, targets = self._rows[order], self._row_labels[order], self._row_targets[order]
+        frame[s.ROW_STARTS] = self._starts(rows)
+        frame[s.ROW_LABELS], frame[s.ROW_TARGETS] = ints(labels), ints(targets)
+        lengths = self._sizes[self._owners]
+        by_length = np.argsort(lengths, kind="stable")
+        ends = np.empty_like(lengths)
+        ends[by_length] = np.cumsum(lengths[by_length])
+        firsts: Array = np.where(ends <= _MOST_ANSWERS, ends - lengths, -1)
+        answers = np.full(ends[firsts >= 0].max(initial=0), s.NO_ANSWER, np.int32)
+        tabled = firsts[labels] >= 0
+        places = (firsts[labels] + rows - self._first_states[self._owners[labels]])[tabled]
+        answers[places] = targets[tabled]
+        answers[places[1:][np.diff(places) == 0]] = s.SEARCH_ROW
+        frame[s.ANSWERS] = answers
+        return firsts
+
+    def _install_rules(self, frame: Frame, packing: Packing, answers: Array) -> None:
+        rules = self.rules
+        labels = np.array([self._labels[join] for rule in rules for join in rule.joins], np.int64)
+        owners = self._owners[labels]
+        participants = np.column_stack([packing.fields[owners], answers[labels], owners, labels])
+        frame[s.PARTICIPANTS] = np.ascontiguousarray(participants, np.int64)
+        counts = np.array([len(rule.joins) for rule in rules], np.int64)
+        starts = starts_of(counts).tolist()
+        resets = {
+            members: place for place, members in enumerate({rule.resets for rule in rules if rule.resets})
+        }
+        frame[s.KEEP_MASKS] = np.array([packing.mask_without(members) for members in resets], np.int64)
+        records = [
+            (rule.event, first, end, resets.get(rule.resets, -1), rule.raises or 0, rule.blocked_by)
+            for rule, first, end in zip(rules, starts, starts[1:], strict=False)
+        ]
+        frame[s.RULES] = np.array(records, np.int64)
+        frame[s.FLAG_COUNT] = max((rule.raises + 1 for rule in rules if rule.raises is not None), default=0)
+        frame[s.LABEL_RULE_STARTS] = starts_of(np.bincount(labels, minlength=len(self._labels)))
+        frame[s.LABEL_RULES] = ints(
+            np.repeat(np.arange(len(rules)), counts)[np.argsort(labels, kind="stable")]
+        )
+
+    def _install_triggers(self, frame: Frame) -> None:
+        keys = np.array([self._trigger_key(rule) for rule in self.rules], np.int64)
+        first_rules = np.searchsorted(keys, np.arange(3 * len(self._labels) + 1))
+        for kind in (s.HIDDEN, s.VISIBLE, s.GUARD):
+            key = self._row_labels + kind * len(self._labels)
+            first, end = first_rules[key], first_rules[key + 1]
+            triggers = first < end
+            frame[s.TRIGGERS + kind] = ints(np.column_stack([first, end, self._row_targets])[triggers])
+            frame[s.TRIGGER_STARTS + kind] = self._starts(self._rows[triggers])
+            triggering = np.flatnonzero(np.bincount(self._owners[self._row_labels[triggers]]))
+            frame[s.TRIGGERING_COUNT + kind], frame[s.TRIGGERING + kind] = len(triggering), ints(triggering)
+
+    def wanted(self, frame: Frame) -> dict[int, list[int]]:
+        """The unlisted states that the search has met, by component."""
+        wanted: dict[int, list[int]] = {}
+        rows = np.flatnonzero(frame.array(s.LISTING) == s.WANTED)
+        owners = np.searchsorted(self._first_states, rows, "right") - 1
+        for owner, state in zip(owners.tolist(), (rows - self._first_states[owners]).tolist(), strict=True):
+            wanted.setdefault(owner, []).append(state)
+        return wanted
+
+
+def _look_up(known: Array, keys: Array) -> Array:
+    """Each key's place among the known ones, or -1."""
+    if not len(known):
+        return np.full(len(keys), -1)
+    order = np.argsort(known)
+    places = order[np.minimum(np.searchsorted(known[order], keys), len(known) - 1)]
+    return np.where(known[places] == keys, places, -1)

@@ -1,0 +1,1 @@
+"""A process as sequential components, and rules that say how they move together."""

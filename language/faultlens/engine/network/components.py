@@ -1,0 +1,139 @@
+"""Sequential components, tabulated as far as they are needed."""
+
+from array import array
+from collections.abc import Iterable
+from copy import copy
+
+from faultlens.cspm.terms import TICK
+from faultlens.engine.compression.compressed import CompressedState
+from faultlens.engine.compression.graph import Graph
+from faultlens.engine.semantics.states import TERMINATED, State
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Budget, LimitReached
+
+_LEAST_LOOK_AHEAD = 2_000
+_MOST_LOOK_AHEAD = 30_000
+
+
+class Component:
+    """A table of transitions. State 0 is the initial one, and each state's transitions stand together."""
+
+    def __init__(self) -> None:
+        self.sources, self.events, self.targets = array("i"), array("i"), array("i")
+        self.unlisted = bytearray()
+        """For each state, 1 if its transitions are not in the table yet."""
+
+    @staticmethod
+    def of(graph: Graph) -> "Component":
+        component = Component()
+        component.adopt(graph)
+        return component
+
+    def adopt(self, graph: Graph) -> None:
+        self.events, self.targets = graph.events, graph.targets
+        for state in range(graph.size):
+            self.sources.extend([state] * (graph.starts[state + 1] - graph.starts[state]))
+        self.unlisted = bytearray(graph.size)
+
+    def copy(self) -> "Component":
+        """Another component with the same table."""
+        return copy(self)
+
+    @property
+    def size(self) -> int:
+        return len(self.unlisted)
+
+    @property
+    def partial(self) -> bool:
+        return 1 in self.unlisted
+
+    def alphabet(self) -> Iterable[int]:
+        return dict.fromkeys(self.events)
+
+    def list_more(self, wanted: list[int], budget: Budget) -> None:
+        """Lists the wanted states, and some of those that follow them."""
+
+    def look_further(self, budget: Budget) -> None:
+        """Lists some more states, wherever they are."""
+
+    def state(self, number: int) -> State:
+        raise NotImplementedError("this component was not made from a state")
+
+
+class _Explored(Component):
+    """Alone, a component may be endless or meet errors, so it is listed only near where the search goes."""
+
+    def __init__(self, initial: State, budget: Budget) -> None:
+        super().__init__()
+        self._states = [initial]
+        self._numbers = {initial: 0}
+        self.unlisted.append(1)
+        self._look_ahead([0], budget)
+
+    def state(self, number: int) -> State:
+        return self._states[number]
+
+    def list_more(self, wanted: list[int], budget: Budget) -> None:
+        following = []
+        for number in wanted:
+            budget.poll()
+            if self.unlisted[number]:
+                following += self._list(number)
+        self._look_ahead(following, budget)
+
+    def look_further(self, budget: Budget) -> None:
+        self._look_ahead([number for number, unlisted in enumerate(self.unlisted) if unlisted], budget)
+
+    def _look_ahead(self, queue: list[int], budget: Budget) -> None:
+        end = len(self.events) + min(max(len(self.events), _LEAST_LOOK_AHEAD), _MOST_LOOK_AHEAD)
+        for number in queue:
+            budget.poll()
+            if len(self.events) >= end:
+                return
+            if self.unlisted[number]:
+                try:
+                    queue += self._list(number)
+                except InputError:
+                    continue  # It comes again if the search gets there.
+                except (LimitReached, RecursionError):
+                    return
+
+    def _list(self, number: int) -> list[int]:
+        numbers, states = self._numbers, self._states
+        row = dict.fromkeys([(move[0], move[1]) for move in states[number].moves()])
+        targets = []
+        for _, target in row:
+            if target not in numbers:
+                numbers[target] = len(states)
+                states.append(target)
+                self.unlisted.append(1)
+            targets.append(numbers[target])
+        self.sources.extend([number] * len(row))
+        self.events.extend([event for event, _ in row])
+        self.targets.extend(targets)
+        self.unlisted[number] = 0
+        return targets
+
+
+class _Compressed(Component):
+    """Takes a compression's table as it is, but for one more state, where its ticks lead."""
+
+    def __init__(self, initial: CompressedState) -> None:
+        super().__init__()
+        self._compression = initial.compression
+        graph = initial.compression.graph
+        self.adopt(graph)
+        self._terminated = graph.size
+        if TICK in graph.events:
+            pairs = zip(graph.events, graph.targets, strict=True)
+            self.targets = array("i", [graph.size if event == TICK else target for event, target in pairs])
+            self.unlisted.append(0)
+
+    def state(self, number: int) -> State:
+        return TERMINATED if number == self._terminated else self._compression.state(number)
+
+
+def component_for(initial: State, budget: Budget) -> Component:
+    if isinstance(initial, CompressedState) and initial.number == 0:
+        return _Compressed(initial)
+    return _Explored(initial, budget)

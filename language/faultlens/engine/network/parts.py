@@ -1,0 +1,204 @@
+"""The operators above the components. Each turns its operands' rules into its own."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from itertools import product
+
+from faultlens.cspm.terms import FIRST_EVENT, TAU, TICK
+from faultlens.engine.compression.graph import Graph
+from faultlens.engine.goals import Outgrown
+from faultlens.engine.network.components import Component
+from faultlens.engine.network.rules import Rule, Vector
+from faultlens.engine.semantics.control_operators import Interruption, Sequencing, Throwing
+from faultlens.engine.semantics.states import TERMINATED, Operator, State
+from faultlens.engine.semantics.static_operators import Composition, Priority, Relabelling
+
+_MOST_RULES = 300_000
+_MOST_FLAGS = 62
+
+_BEFORE, _AFTER, _ENDED = range(3)
+_STAYS_BEFORE, _SWITCHES, _STAYS_AFTER, _ENDS = range(FIRST_EVENT, FIRST_EVENT + 4)
+
+
+@dataclass
+class Flags:
+    """The rules that raise the flags of priorities."""
+
+    rules: list[Rule]
+    count: int = 0
+
+    def raised_by(self, rules: list[Rule]) -> int:
+        """A new flag, as a bit."""
+        if self.count == _MOST_FLAGS:
+            raise Outgrown
+        self.rules += [rule._replace(raises=self.count) for rule in rules]
+        self.count += 1
+        return 1 << (self.count - 1)
+
+
+class Part(ABC):
+    @abstractmethod
+    def rules(self, flags: Flags) -> list[Rule]: ...
+
+    @abstractmethod
+    def state(self, vector: Vector) -> State:
+        """The same state as the plain explorer has it."""
+
+
+@dataclass
+class ComponentPart(Part):
+    index: int
+    component: Component
+
+    def rules(self, flags: Flags) -> list[Rule]:
+        return [Rule(event, ((self.index, event),)) for event in self.component.alphabet()]
+
+    def state(self, vector: Vector) -> State:
+        return self.component.state(vector[self.index])
+
+
+def _applied(operator: Operator, parts: list[Part], vector: Vector) -> State:
+    states = tuple([part.state(vector) for part in parts])
+    return TERMINATED if states[0] is TERMINATED else operator.apply(states)
+
+
+def _by_event(rules: list[Rule]) -> dict[int, list[Rule]]:
+    grouped: dict[int, list[Rule]] = {}
+    for rule in rules:
+        grouped.setdefault(rule.event, []).append(rule)
+    return grouped
+
+
+def _together(event: int, rules: tuple[Rule, ...]) -> Rule:
+    blocked_by = 0
+    for rule in rules:
+        blocked_by |= rule.blocked_by
+    joins = tuple([join for rule in rules for join in rule.joins])
+    return Rule(event, joins, frozenset().union(*[rule.resets for rule in rules]), blocked_by)
+
+
+@dataclass
+class StaticPart(Part):
+    operator: Composition | Relabelling | Priority
+    parts: list[Part]
+
+    def rules(self, flags: Flags) -> list[Rule]:
+        operands = [part.rules(flags) for part in self.parts]
+        if isinstance(self.operator, Composition):
+            return _composed(self.operator, operands)
+        if isinstance(self.operator, Priority):
+            return _prioritised(self.operator, operands[0], flags)
+        image = self.operator.image
+        return [Rule(event, *rule[1:]) for rule in operands[0] for event in image[rule.event]]
+
+    def state(self, vector: Vector) -> State:
+        return _applied(self.operator, self.parts, vector)
+
+
+def _composed(operator: Composition, operands: list[list[Rule]]) -> list[Rule]:
+    offered = [_by_event(rules) for rules in operands]
+    composed = []
+    for routes, rules in zip(operator.routes, operands, strict=True):
+        for rule in rules:
+            for event, others in routes[rule.event]:
+                if not others:
+                    composed.append(rule)
+                    continue
+                for answers in product(*[offered[other].get(wanted, ()) for other, wanted in others]):
+                    composed.append(_together(event, (rule, *answers)))
+                    if len(composed) > _MOST_RULES:
+                        raise Outgrown
+    return composed
+
+
+def _prioritised(operator: Priority, rules: list[Rule], flags: Flags) -> list[Rule]:
+    bits: dict[frozenset[int] | None, int] = {None: 0}
+    for above in [operator.above.get(rule.event) for rule in rules]:
+        if above is not None and above not in bits:
+            raising = [rule for rule in rules if rule.event in above]
+            bits[above] = flags.raised_by(raising) if raising else 0
+    return [
+        rule._replace(blocked_by=rule.blocked_by | bits[operator.above.get(rule.event)]) for rule in rules
+    ]
+
+
+@dataclass
+class LoopPart(Part):
+    """A process that starts again where it would hand over, such as `P = (Q ||| R) ; P`."""
+
+    operator: Sequencing | Throwing
+    body: Part
+    members: frozenset[int]
+
+    def rules(self, flags: Flags) -> list[Rule]:
+        return [
+            _handed_over(rule)._replace(resets=self.members) if _hands_over(self.operator, rule) else rule
+            for rule in self.body.rules(flags)
+        ]
+
+    def state(self, vector: Vector) -> State:
+        return _applied(self.operator, [self.body], vector)
+
+
+def _hands_over(operator: Sequencing | Throwing, rule: Rule) -> bool:
+    return rule.event == TICK if isinstance(operator, Sequencing) else operator.throws(rule.event)
+
+
+def _handed_over(rule: Rule) -> Rule:
+    return rule._replace(event=TAU) if rule.event == TICK else rule
+
+
+def new_switch() -> Component:
+    """A component that remembers which side of an operator has control."""
+    before = [(_STAYS_BEFORE, _BEFORE), (_SWITCHES, _AFTER), (_ENDS, _ENDED)]
+    return Component.of(Graph.of([before, [(_STAYS_AFTER, _AFTER)], []]))
+
+
+@dataclass
+class SwitchPart(Part):
+    """An operator that passes control from its first operand to its second."""
+
+    operator: Sequencing | Throwing | Interruption
+    switch: int
+    first: Part
+    first_members: frozenset[int]
+    second: Part
+
+    def rules(self, flags: Flags) -> list[Rule]:
+        first, second = self.first.rules(flags), self.second.rules(flags)
+        rules = [self._with(rule, _STAYS_AFTER) for rule in second]
+        operator = self.operator
+        if not isinstance(operator, Interruption):
+            return rules + [
+                self._with(_handed_over(rule), _SWITCHES)
+                if _hands_over(operator, rule)
+                else self._running(rule)
+                for rule in first
+            ]
+        answers = _by_event(second)
+        for rule in first:
+            if operator.is_shared(rule.event):
+                rules += [
+                    self._running(_together(rule.event, (rule, b))) for b in answers.get(rule.event, ())
+                ]
+            else:
+                rules.append(self._running(rule))
+        return rules + [
+            self._with(rule, _STAYS_BEFORE if rule.event == TAU else _SWITCHES)
+            for rule in second
+            if not operator.is_shared(rule.event)
+        ]
+
+    def _running(self, rule: Rule) -> Rule:
+        return self._with(rule, _ENDS if rule.event == TICK else _STAYS_BEFORE)
+
+    def _with(self, rule: Rule, event: int) -> Rule:
+        # The side that loses control is reset, so that its last state makes no difference.
+        resets = rule.resets | self.first_members if event == _SWITCHES else rule.resets
+        return rule._replace(joins=(*rule.joins, (self.switch, event)), resets=resets)
+
+    def state(self, vector: Vector) -> State:
+        if vector[self.switch] != _BEFORE:
+            return self.second.state(vector) if vector[self.switch] == _AFTER else TERMINATED
+        running = [self.first, self.second] if isinstance(self.operator, Interruption) else [self.first]
+        return _applied(self.operator, running, vector)

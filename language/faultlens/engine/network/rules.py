@@ -1,0 +1,61 @@
+"""Rules, which FDR calls supercombinators, and the networks that they make of components."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from faultlens.engine.network.components import Component
+from faultlens.engine.results import CounterexampleKind
+from faultlens.source.limits import Budget
+
+Join = tuple[int, int]
+"""A component, and the event that it does."""
+
+Vector = tuple[int, ...]
+"""A state of a network: the state of each component."""
+
+
+class Rule(NamedTuple):
+    """When all the components that join can do their events, the network can do the rule's."""
+
+    event: int
+    joins: tuple[Join, ...]
+    resets: frozenset[int] = frozenset()
+    """Components that go back to their initial states."""
+    blocked_by: int = 0
+    """The flags, as bits, of priorities that hold the rule back."""
+    raises: int | None = None
+    """If set, the rule is no move. While it is enabled, it raises this flag."""
+
+
+class Firing(NamedTuple):
+    rule: Rule
+    after: Vector
+
+
+class Run(NamedTuple):
+    """A violation, in a network's terms."""
+
+    kind: CounterexampleKind
+    path: list[Firing]
+    loop: Sequence[Firing] = ()
+    shortest: bool = True
+
+
+class Network:
+    def __init__(self, components: list[Component], rules: list[Rule]) -> None:
+        self.components = components
+        self.rules = rules
+
+    @property
+    def partial(self) -> bool:
+        return any(component.partial for component in self.components)
+
+    @property
+    def static(self) -> bool:
+        """Whether a rule depends on, and changes, only the components that join it."""
+        return not any(rule.resets or rule.blocked_by for rule in self.rules)
+
+    def list_more(self, wanted: Mapping[int, list[int]], budget: Budget) -> None:
+        """Lists the wanted states of each component. The rules may change."""
+        for index, states in wanted.items():
+            self.components[index].list_more(states, budget)

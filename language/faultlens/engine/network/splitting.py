@@ -1,0 +1,129 @@
+"""Splitting a process into components and the operators above them."""
+
+from collections.abc import Mapping
+
+from faultlens.engine.compression.compressed import CompressedState
+from faultlens.engine.compression.graph import list_states
+from faultlens.engine.goals import Contradiction, Outgrown, Violation
+from faultlens.engine.network import parts
+from faultlens.engine.network.components import Component, component_for
+from faultlens.engine.network.rules import Network, Rule, Run
+from faultlens.engine.semantics.control_operators import Interruption, Sequencing, Throwing
+from faultlens.engine.semantics.states import Composite, State
+from faultlens.engine.semantics.static_operators import Composition, Priority, Relabelling
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Budget
+
+_DEEPEST_CONTROL = 12
+_MOST_LISTED_TRANSITIONS = 150_000
+_SMALL_TRANSITIONS = 3_000
+"""A process of this size stays whole under an operator that passes control."""
+
+
+class Splitter:
+    """Splits at the static operators, and with `through_control` also at `;`, `/\\` and `[| |>`.
+
+    A process that recurs through one of those three can have two vectors for one state, so only a split
+    without them counts states exactly.
+    """
+
+    def __init__(self, budget: Budget, *, through_control: bool) -> None:
+        self._budget = budget
+        self._through_control = through_control
+        self._components: list[Component] = []
+        self._tables: dict[State, Component] = {}
+
+    def splits(self, state: State, around: tuple[State, ...] = ()) -> bool:
+        """Whether there is a parallel composition to get at, or a large table."""
+        if not isinstance(state, Composite):
+            return (
+                isinstance(state, CompressedState)
+                and len(state.compression.graph.events) > _SMALL_TRANSITIONS
+            )
+        operator = state.operator
+        if isinstance(operator, Composition | Relabelling | Priority):
+            return len(state.parts) > 1 or self.splits(state.parts[0], around)
+        if not self._through_control or not isinstance(operator, Sequencing | Throwing | Interruption):
+            return False
+        if state in around or len(around) > _DEEPEST_CONTROL:
+            return False
+        sides = (state.parts[0], _second(state))
+        return any(self.splits(side, (*around, state)) for side in sides) and not self._is_small(state)
+
+    def _is_small(self, state: State) -> bool:
+        try:
+            list_states(state, self._budget, _SMALL_TRANSITIONS)
+        except (Outgrown, InputError):
+            return False
+        return True
+
+    def network(self, state: State) -> "SplitProcess":
+        """Raises Outgrown if the rules are too many."""
+        self._components = []
+        root = self._part(state, ())
+        return SplitProcess(self._components, root)
+
+    def _part(self, state: State, around: tuple[State, ...]) -> parts.Part:
+        if not isinstance(state, Composite) or not self.splits(state, around):
+            if state not in self._tables:
+                self._tables[state] = component_for(state, self._budget)
+            self._components.append(self._tables[state])
+            return parts.ComponentPart(len(self._components) - 1, self._tables[state])
+        operator = state.operator
+        if isinstance(operator, Composition | Relabelling | Priority):
+            return parts.StaticPart(operator, [self._part(part, around) for part in state.parts])
+        assert isinstance(operator, Sequencing | Throwing | Interruption)
+        start = len(self._components)
+        first = self._part(state.parts[0], (*around, state))
+        members = frozenset(range(start, len(self._components)))
+        if _second(state) is state and not isinstance(operator, Interruption):
+            return parts.LoopPart(operator, first, members)
+        second = self._part(_second(state), (*around, state))
+        self._components.append(parts.new_switch())
+        return parts.SwitchPart(operator, len(self._components) - 1, first, members, second)
+
+
+def _second(state: Composite) -> State:
+    return state.operator.successor() if isinstance(state.operator, Sequencing | Throwing) else state.parts[1]
+
+
+class SplitProcess(Network):
+    def __init__(self, components: list[Component], root: parts.Part) -> None:
+        self.root = root
+        super().__init__(components, self._derive_rules())
+
+    def _derive_rules(self) -> list[Rule]:
+        flags = parts.Flags([])
+        return [*dict.fromkeys(self.root.rules(flags)), *dict.fromkeys(flags.rules)]
+
+    def list_more(self, wanted: Mapping[int, list[int]], budget: Budget) -> None:
+        def event_count() -> int:
+            return sum(len(set(self.components[index].events)) for index in wanted)
+
+        before = event_count()
+        super().list_more(wanted, budget)
+        if event_count() > before:
+            self.rules = self._derive_rules()
+
+    def list_all(self, budget: Budget) -> None:
+        """Lists the components in full, as most reductions need, unless they prove too large."""
+        allowance = _MOST_LISTED_TRANSITIONS
+        for component in dict.fromkeys(self.components):
+            while component.partial and allowance > 0:
+                before = len(component.events)
+                component.look_further(budget)
+                allowance -= len(component.events) - before or allowance
+        self.rules = self._derive_rules()
+
+    def violation(self, run: Run, start: State) -> Violation:
+        """The run as moves of the plain explorer. Raises Contradiction if that cannot follow it."""
+        moves = []
+        state = start
+        for rule, after in [*run.path, *run.loop]:
+            target = self.root.state(after)
+            fitting = [move for move in state.moves() if move[1] is target]
+            if not fitting:
+                raise Contradiction("the kernel took a step that the plain explorer does not have")
+            moves.append(next((move for move in fitting if move[0] == rule.event), fitting[0]))
+            state = target
+        return Violation(run.kind, moves[: len(run.path)], moves[len(run.path) :], run.shortest)
