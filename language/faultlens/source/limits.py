@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 MAX_DEPTH = 5_000
 """The deepest syntax tree that is read. Each step of a chain such as `a -> b -> c` is one level."""
@@ -36,6 +37,9 @@ class Budget:
     `LimitReached` to cancel the work.
     """
 
+    observer: ClassVar[Callable[["Budget"], None] | None] = None
+    """Set by whoever runs tasks in this process. It hears of each budget at its start and at each reading."""
+
     def __init__(
         self, limits: Limits | None = None, on_progress: Callable[[int], None] | None = None
     ) -> None:
@@ -44,6 +48,8 @@ class Budget:
         self._on_progress = on_progress
         self._started = time.monotonic()
         self._next_reading = self._started + _SECONDS_BETWEEN_READINGS
+        if Budget.observer:
+            Budget.observer(self)
 
     @property
     def elapsed(self) -> float:
@@ -56,6 +62,8 @@ class Budget:
             raise LimitReached(f"the time limit of {seconds:g} s was reached")
         if now >= self._next_reading:
             self._next_reading = now + _SECONDS_BETWEEN_READINGS
+            if Budget.observer:
+                Budget.observer(self)
             self.reserve(0)
             if self._on_progress:
                 self._on_progress(self.states)
