@@ -1,0 +1,1 @@
+"""Questions that an editor asks about the names in a script."""

@@ -1,0 +1,1 @@
+"""Which declaration each written name means."""

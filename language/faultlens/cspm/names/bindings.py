@@ -1,0 +1,67 @@
+"""What a name stands for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from faultlens.cspm.syntax import nodes as n
+
+
+class Kind(StrEnum):
+    BUILTIN = "built-in"
+    CHANNEL = "channel"
+    CONSTRUCTOR = "constructor"
+    DATATYPE = "datatype"
+    SUBTYPE = "subtype"
+    NAMETYPE = "nametype"
+    FUNCTION = "function"
+    VALUE = "value"
+    VARIABLE = "variable"
+    MODULE = "module"
+    INSTANCE = "instance"
+    BROKEN = "broken"
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Binding:
+    """One declared name. Bindings are compared by identity and never changed.
+
+    `site` spells the name where it is first declared. `declarations` are a function's clauses, or the one
+    declaration of anything else but a variable or a built-in. A `local` binding is made inside an expression.
+    """
+
+    name: str
+    kind: Kind
+    site: n.Name | None = None
+    declarations: tuple[n.Node, ...] = ()
+    local: bool = False
+    module: Binding | None = None
+    timed: n.Timed | None = None
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.module.qualified_name}::{self.name}" if self.module else self.name
+
+    @property
+    def matches_itself(self) -> bool:
+        """Whether the name, in a pattern, stands for its own value and binds nothing."""
+        if self.kind is Kind.BROKEN:
+            declaration = self.declarations[0]
+            return isinstance(declaration, n.Broken) and declaration.keyword in ("channel", "datatype")
+        return self.kind is Kind.CHANNEL or self.kind is Kind.CONSTRUCTOR
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self.qualified_name}>"
+
+
+class Reference(NamedTuple):
+    """What a written name means, with the modules and instances that qualify it, outermost first."""
+
+    binding: Binding
+    path: tuple[Binding, ...] = ()
+
+    @property
+    def instances(self) -> tuple[Binding, ...]:
+        return tuple(step for step in self.path if step.kind is Kind.INSTANCE)

@@ -1,0 +1,1 @@
+"""Type inference, which accepts at least what FDR does."""

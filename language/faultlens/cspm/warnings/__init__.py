@@ -1,0 +1,1 @@
+"""What is legal CSPm, but probably not what was meant."""
