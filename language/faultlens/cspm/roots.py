@@ -4,7 +4,8 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
+from operator import eq
 
 from faultlens.cspm.script import read_included
 from faultlens.cspm.syntax.lexer import without_comments
@@ -23,8 +24,8 @@ _PASSED_OVER = ("node_modules", "__pycache__", "site-packages")
 def find_root(path: str, files: Files, candidates: Iterable[str]) -> str:
     """The script through which to analyse a file, or the file itself if it stands alone.
 
-    A first line `-- root: FILE` decides, if that script includes the file. Otherwise the root is the nearest of
-    the candidates that include the file and that no other of them includes.
+    A first line `-- root: FILE` decides, if that script includes the file. Otherwise the root is the nearest
+    of the candidates that include the file and that no other of them includes.
     """
     named = _named_root(path, files)
     if named and path in included_files(named, files):
@@ -61,7 +62,7 @@ def included_files(path: str, files: Files) -> set[str]:
 
 
 def scripts_near(path: str, workspace_folders: Iterable[str] = ()) -> list[str]:
-    """The scripts that might include a file: those in its folder, the few folders above, and the workspace."""
+    """The scripts that might include a file: in its folder, the few folders above, and the workspace."""
     folders = [os.path.dirname(path)]
     for _ in range(_PARENTS_SEARCHED):
         folders.append(os.path.dirname(folders[-1]))
@@ -88,7 +89,8 @@ def _written_includes(text: str) -> tuple[str, ...]:
 def _distance(one: str, other: str) -> int:
     """The number of steps between two files' folders."""
     ours, theirs = os.path.dirname(one).split(os.sep), os.path.dirname(other).split(os.sep)
-    return len(ours) + len(theirs) - 2 * len(os.path.commonprefix([ours, theirs]))
+    shared = sum(takewhile(bool, map(eq, ours, theirs)))
+    return len(ours) + len(theirs) - 2 * shared
 
 
 def _listing(folder: str) -> list[str]:

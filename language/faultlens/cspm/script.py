@@ -16,8 +16,8 @@ from faultlens.source.files import Files, UnreadableFile, referenced_path
 from faultlens.source.limits import MAX_FILE_SIZE, MAX_INCLUDES, MAX_SECTION_DEPTH
 from faultlens.source.spans import SourceText, Span
 
-# A parsed piece lives as long as a script holds it, and the latest scripts are held here. The key is the path,
-# the text, and how often the script has had both before, since one node must not stand in two places.
+# A parsed piece lives as long as a script holds it, and the latest scripts are held here. The key is the
+# path, the text, and how often the script has had both, since one node must not stand in two places.
 _pieces: WeakValueDictionary[tuple[str, str, int], Parsed] = WeakValueDictionary()
 _latest: deque["Script"] = deque(maxlen=8)
 
@@ -113,7 +113,7 @@ def load_script(path: str, files: Files) -> Script:
 
 
 def read_included(written: str, root: str, including: str, files: Files) -> SourceText:
-    """The file that an `include` names. FDR looks beside the root, and its manual says beside the includer."""
+    """The file that an `include` names. FDR looks beside the root; its manual says beside the includer."""
     try:
         return files.read(referenced_path(written, root))
     except UnreadableFile as beside_root:

@@ -35,7 +35,7 @@ class Files:
         self._use_disk = use_disk
 
     def read(self, path: str) -> SourceText:
-        """The text at a canonical path. A second read gives the same text, so one analysis sees one version."""
+        """The text at a canonical path. A second read gives the same, so one analysis sees one version."""
         if path not in self._texts:
             if not self._use_disk:
                 raise UnreadableFile("No such file or directory")
@@ -64,6 +64,11 @@ def read_bytes(path: str) -> bytes:
 
 def write_source(source: SourceText) -> None:
     """Saves a text in the encoding that it was read in. Raises OSError, and then the file is as it was."""
+    with contextlib.suppress(UnreadableFile):
+        saved = read_bytes(source.path)
+        if encode(decode(source.path, saved)) != saved:
+            cause = "It has bytes that do not fit its byte-order mark, which would be lost"
+            raise OSError(errno.EILSEQ, cause, source.path)
     try:
         data = encode(source)
     except UnicodeEncodeError as error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-_LINE_END = re.compile(r"\r\n?|\n")
+LINE_END = re.compile(r"\r\n?|\n")
 
 
 class Span(NamedTuple):
@@ -33,12 +33,12 @@ class SourceText:
 
     @cached_property
     def line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in _LINE_END.finditer(self.text))]
+        return [0, *(match.end() for match in LINE_END.finditer(self.text))]
 
     @cached_property
     def line_end(self) -> str:
         """The line end that an edit to this file should use."""
-        first = _LINE_END.search(self.text)
+        first = LINE_END.search(self.text)
         return first.group() if first else "\n"
 
     def position(self, offset: int) -> tuple[int, int]:

@@ -68,13 +68,16 @@ def typeset_diagnostic(source: SourceText, offset: int) -> Diagnostic | None:
     elif plain == "-" and text.startswith(">", end):
         end, plain = end + 1, "->"
     span = source.span(offset, end)
-    kind = "a curly quote" if plain in ('"', "'") else "a typeset symbol"
+    is_quote = plain in ('"', "'")
+    code, kind = (
+        ("syntax-curly-quote", "a curly quote") if is_quote else ("syntax-typeset-symbol", "a typeset symbol")
+    )
     message = f"`{text[offset:end]}` is {kind}; write `{plain}`"
     if plain == "[T=" and end == offset + 1:
         fixes = tuple(
             Fix(f"Replace with `{model}`", (Edit(span, model),)) for model in ("[T=", "[F=", "[FD=")
         )
-        return Diagnostic("syntax-typeset", message + ", `[F=` or `[FD=`", span, fixes=fixes)
+        return Diagnostic(code, message + ", `[F=` or `[FD=`", span, fixes=fixes)
     edits = [Edit(span, _set_apart(plain, text, offset, end) if plain in ("and", "or", "not") else plain)]
     if plain == '"':
         line, column = source.position(end)
@@ -82,7 +85,7 @@ def typeset_diagnostic(source: SourceText, offset: int) -> Diagnostic | None:
         partner = next((index for index, other in enumerate(rest) if _PLAIN.get(other) == '"'), None)
         if partner is not None:
             edits.append(Edit(source.span(end + partner, end + partner + 1), '"'))
-    return Diagnostic("syntax-typeset", message, span, fixes=(Fix(f"Replace with `{plain}`", tuple(edits)),))
+    return Diagnostic(code, message, span, fixes=(Fix(f"Replace with `{plain}`", tuple(edits)),))
 
 
 def typeset_diagnostics(source: SourceText, offsets: Iterable[int]) -> list[Diagnostic]:

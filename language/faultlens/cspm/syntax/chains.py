@@ -100,7 +100,7 @@ class Chain:
         fields: list[n.Field] = []
         if isinstance(before, Communication):
             del draft.misplaced[before]
-            before, fields = before.event, before.fields
+            fields, before = before.fields, before.event
         symbol = draft.chunk.text[operator.start]
         place = draft.place(operator.start, whole["end"])
         if symbol == "!":

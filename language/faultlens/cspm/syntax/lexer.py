@@ -7,7 +7,7 @@ from typing import NamedTuple
 class Token(NamedTuple):
     """A keyword or symbol has its own text as its kind.
 
-    The other kinds are NAME, NUMBER, STRING, CHAR, COMMENT, ERROR, REFINES (`[T=`) and TAG (`:[deadlock free]`).
+    The others are NAME, NUMBER, STRING, CHAR, COMMENT, ERROR, REFINES (`[T=`) and TAG (`:[deterministic]`).
     """
 
     kind: str
@@ -40,8 +40,8 @@ SYMBOLS = frozenset(
     | {"==", "!=", "<=", ">=", "|=", "{-", *"<>=+-*/%^#.,:;?!$&|\\@_", *CLOSERS, *CLOSING}
 )
 
-# Beside Unicode's spaces: the zero-width ones and the soft hyphen that come with pasted text, a byte-order mark
-# left by joining files, and the end-of-file mark of DOS.
+# Beside Unicode's spaces: the zero-width ones and the soft hyphen that come with pasted text, a byte-order
+# mark left by joining files, and the end-of-file mark of DOS.
 _BLANK = r"\s\u00ad\u200b-\u200f\u2060\ufeff\x1a"
 _WORD = r"[A-Za-z][A-Za-z0-9_]*+'*+"
 _STRING = r'"(?:[^"\\\r\n]|\\[^\r\n])*+"'
@@ -137,7 +137,7 @@ def _block_end(text: str, start: int, unclosed: set[int]) -> int | None:
 
 
 def _blank_out(text: str, ranges: list[tuple[int, int]]) -> str:
-    parts = []
+    parts: list[str] = []
     position = 0
     for start, end in ranges:
         parts += (text[position:start], " " * (end - start))

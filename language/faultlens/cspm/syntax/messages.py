@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from faultlens.cspm.syntax.context import BLOCK_CLOSERS, BLOCK_CLOSING, ENDS_OPERAND, TAG_KINDS, read_tag
 from faultlens.cspm.syntax.lexer import DECLARATION_KEYWORDS, KEYWORDS, Token
@@ -121,8 +122,8 @@ class _Stop:
         if kind == "{-":
             if self.following.start == self.token.end and self.following.kind in ("NUMBER", "NAME"):
                 message = "`{-` opens a comment; for a set that begins with a minus, write `{ -`"
-                return self._error("syntax-comment", message, fix="{ -")
-            return self._error("syntax-comment", "this comment is never closed with `-}`")
+                return self._error("syntax-unclosed-comment", message, fix="{ -")
+            return self._error("syntax-unclosed-comment", "this comment is never closed with `-}`")
         if kind == "TAG":
             phrase = read_tag(self.token)[0]
             if near := closest(phrase.lower(), TAG_KINDS):
@@ -196,6 +197,10 @@ class _Stop:
         return self._borrowed_spelling()
 
     def _borrowed_spelling(self) -> Diagnostic | None:
+        for first, second in pairwise(self.tokens[: self.index]):
+            if first.kind == second.kind == "\\" and first.end == second.start and "@" in self.expected:
+                doubled = first._replace(end=second.end)
+                return self._error("syntax-error", "hiding is written with one backslash", doubled, "\\")
         joined = Token(
             "", self.source.text[self.previous.start : self.token.end], self.previous.start, self.token.end
         )

@@ -12,11 +12,11 @@ from typing import TypedDict, TypeVar, dataclass_transform
 
 from faultlens.source.spans import SourceText, Span
 
-_Class = TypeVar("_Class", bound=type)
+_Instance = TypeVar("_Instance")
 
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
-def _node(cls: _Class) -> _Class:
+def _node(cls: type[_Instance]) -> type[_Instance]:
     return dataclass(slots=True, eq=False, repr=False)(cls)
 
 

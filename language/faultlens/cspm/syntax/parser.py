@@ -59,7 +59,7 @@ class _Unexpected(Exception):
 
 
 def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
-    """Reads a chunk as a `piece` of a script, an `expression`, an `assertion` or an `event` with its fields."""
+    """Reads a chunk as a `piece` of a script, an `expression`, an `assertion` or an `event` with fields."""
     code = without_comments(chunk.text)
     reading = in_context(code, code_tokens(code), one_line=goal != "piece", assertion=goal == "assertion")
     tokens = reading.tokens
@@ -92,7 +92,7 @@ def _machine() -> tuple[Tables, list[_Reduction]]:
 
 
 def _reduction(rule: Rule) -> _Reduction:
-    """A rule's symbol and size, its action unless it has no work to do, and how to pick the action's values."""
+    """A rule's symbol and size, its action unless it has no work, and how to pick the action's values."""
     build = None if rule.name == "same" and rule.size == 1 else action(rule)
     if len(rule.kept) == rule.size:
         return rule.symbol, rule.size, build, None

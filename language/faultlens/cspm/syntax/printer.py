@@ -7,10 +7,11 @@ from typing import NamedTuple
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.lexer import code_tokens, without_comments, would_join
 from faultlens.cspm.syntax.precedence import COMPARISONS, PARALLELS, POWERS, Power
+from faultlens.cspm.syntax.traversal import field_names
 
 _INDENT, _DEDENT, _LINE = 1, -1, 0
 _DEEPEST_INDENT = 20
-_ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t", "\\": "\\\\"}
+_ESCAPES = str.maketrans({"\n": "\\n", "\r": "\\r", "\t": "\\t", "\\": "\\\\"})
 
 _INFIX: dict[type[n.Node], tuple[str, ...]] = {
     n.Guard: (" & ",),
@@ -159,7 +160,7 @@ def _after_bar(statements: Sequence[n.Statement]) -> list[_Part]:
 
 
 def _replicating(statements: Iterable[n.Statement]) -> list[_Part]:
-    groups = (
+    groups: Iterable[Sequence[_Part]] = (
         [each.pattern, " : ", each.source] if isinstance(each, n.Generator) else [each] for each in statements
     )
     return [*_joined(", ", groups), " @ "]
@@ -174,7 +175,7 @@ def _arguments(items: Sequence[n.Node]) -> list[_Part]:
 
 
 def _quoted(quote: str, value: str) -> str:
-    return quote + value.translate(str.maketrans({**_ESCAPES, quote: "\\" + quote})) + quote
+    return quote + value.translate(_ESCAPES).replace(quote, "\\" + quote) + quote
 
 
 def _parts(node: n.Node, left: int, right: int) -> list[_Part]:
@@ -218,7 +219,7 @@ def _parts(node: n.Node, left: int, right: int) -> list[_Part]:
             return [first(one), " =>* ", last(other)]
         case n.FunctionType(parameters, result):
             return [*_arguments(parameters), " -> ", last(result)]
-    *leading, final = (getattr(node, name) for name in kind.__match_args__)
+    *leading, final = (getattr(node, name) for name in field_names(kind))
     if kind in _INFIX:
         operands = [first(leading[0]), *leading[1:]]
         return [*(part for pair in zip(operands, _INFIX[kind], strict=True) for part in pair), last(final)]

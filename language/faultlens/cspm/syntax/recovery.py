@@ -1,4 +1,4 @@
-"""Stands a `Broken` node in for a declaration that cannot be read, so that uses of its names raise no errors."""
+"""The `Broken` node for a declaration that cannot be read, which keeps uses of its names free of errors."""
 
 from itertools import pairwise, takewhile
 
@@ -48,7 +48,7 @@ def _defining(keyword: str, tokens: list[Token]) -> list[Token]:
 
 
 def _constructors(tokens: list[Token]) -> list[Token]:
-    found = []
+    found: list[Token] = []
     opened: list[list[Token]] = []
     for token, following in pairwise(tokens):
         if token.kind in CLOSERS:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.parser import Parse, parse
 from faultlens.cspm.syntax.recovery import broken
-from faultlens.cspm.syntax.splitter import Piece, split
+from faultlens.cspm.syntax.splitter import DIVIDERS, Piece, split
 from faultlens.source.diagnostics import Diagnostic
 from faultlens.source.limits import MAX_SECTION_DEPTH
 from faultlens.source.spans import Span
@@ -59,7 +59,7 @@ class DeclarationReader(ABC):
     def read(self) -> list[n.Declaration]:
         end = 0
         for piece in split(self._text):
-            if piece.kind in ("exports", "endmodule", "end"):
+            if piece.kind in DIVIDERS:
                 self._divide(piece, end)
             elif not self._declare(piece):
                 break
@@ -159,7 +159,7 @@ class DeclarationReader(ABC):
             and earlier.chunk is place["chunk"]
             and all(getattr(earlier, name) == value for name, value in content.items())
         ):
-            earlier = section.parsed.section = replace(heading, **content, **place)  # type: ignore[arg-type]
+            earlier = section.parsed.section = replace(heading, **content, **place)
         self._members().append(earlier)
 
 

@@ -1,7 +1,7 @@
 """Finds where the declarations of a text begin and end, without parsing them.
 
-A valid script is cut where FDR's rules for line breaks would cut it. In a broken one, a line that can only begin
-a declaration does so, whatever was left open before it. The work on each line is cached by the line's text.
+A valid script is cut where FDR's rules for line breaks would cut it. In a broken one, a line that can only
+begin a declaration does so, whatever was left open before it. The work on each line is cached by its text.
 """
 
 import re
@@ -21,13 +21,16 @@ from faultlens.cspm.syntax.lexer import (
 
 
 class Piece(NamedTuple):
-    """A declaration, the heading of a module or Timed section, or `exports`, `endmodule` or a section's `}`."""
+    """A declaration, the heading of a module or Timed section, `exports`, `endmodule` or a section's `}`."""
 
     kind: str
     """Of its first token; `end` for the `}`."""
     start: int
     end: int
 
+
+DIVIDERS = frozenset({"exports", "endmodule", "end"})
+"""The kinds of piece that are one token, and are not parsed."""
 
 _LINE = re.compile(r"[^\r\n]+")
 _IN_PATTERNS = frozenset(
@@ -214,6 +217,6 @@ class _Splitter:
 
 def _continues(before: _OpenPiece, stray: _OpenPiece) -> bool:
     """Whether text that declares nothing is better read as the rest of the piece before it."""
-    if before.kind in ("exports", "endmodule", "end", "Timed", "module", "include"):
+    if before.kind in DIVIDERS or before.kind in ("Timed", "module", "include"):
         return False
     return before.last in _MAY_END or stray.column > before.column

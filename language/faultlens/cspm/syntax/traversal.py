@@ -1,8 +1,6 @@
 """Walking, copying and comparing syntax trees. Nothing here recurses, so depth does not matter."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
-from functools import cache
 from typing import Any, TypeVar, cast
 
 from faultlens.cspm.syntax.nodes import Node
@@ -10,16 +8,15 @@ from faultlens.cspm.syntax.nodes import Node
 _Tree = TypeVar("_Tree", bound=Node)
 
 
-@cache
-def field_names(kind: type) -> tuple[str, ...]:
+def field_names(kind: type[Node]) -> tuple[str, ...]:
     """The fields of a class of nodes, less those that give its place."""
-    return tuple(field.name for field in fields(kind) if not field.kw_only)
+    return kind.__match_args__
 
 
 def children(node: Node) -> list[Node]:
     """The nodes directly below, in source order."""
     found: list[Node] = []
-    for name in field_names(node.__class__):
+    for name in node.__match_args__:
         value = getattr(node, name)
         if isinstance(value, Node):
             found.append(value)
@@ -55,7 +52,7 @@ def rewrite(tree: _Tree, change: Callable[[Node, Node], Node] | None = None) -> 
             pending.extend((child, None) for child in reversed(children(node)))
             continue
         copies = iter(done[first_child:])
-        values = [_refill(getattr(node, name), copies) for name in field_names(node.__class__)]
+        values = [_refill(getattr(node, name), copies) for name in field_names(type(node))]
         copy = type(node)(*values, **node.place)
         done[first_child:] = [change(node, copy) if change else copy]
     return cast(_Tree, done[0])
@@ -77,7 +74,7 @@ def same_tree(left: Node, right: Node) -> bool:
         if type(one) is not type(other):
             return False
         if isinstance(one, Node):
-            pending.extend((getattr(one, name), getattr(other, name)) for name in field_names(one.__class__))
+            pending.extend((getattr(one, name), getattr(other, name)) for name in field_names(type(one)))
         elif type(one) is tuple:
             if len(one) != len(other):
                 return False
