@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from faultlens.checking.analysis import Analysis, in_order
@@ -31,6 +30,9 @@ if TYPE_CHECKING:
     from faultlens.engine.checker import Checker
 
 _Result = AssertionResult | PrintResult
+
+_idle_checker: "dict[tuple[Program, EngineOptions], Checker]" = {}
+"""The checker of the latest program, since the statements of one program share their work."""
 
 
 @dataclass(frozen=True)
@@ -129,18 +131,19 @@ def _result_of(future: Future[_Result], item: Item) -> _Result:
     return kind(item.name, item.span, Verdict.ERROR, reason=diagnostic.message, diagnostics=(diagnostic,))
 
 
-@lru_cache(maxsize=1)
-def _checker(program: Program, options: EngineOptions) -> tuple["Checker", list[n.Assertion | n.Print]]:
-    """The statements of one program share their work in each process."""
+def _run_statement(program: Program, index: int, options: EngineOptions) -> _Result:
     from faultlens.engine.checker import Checker  # The static analysis does without the engine.
 
-    model = program.model()
-    return Checker(model, options), _statements(model)
+    # Taken out while in use, so that no two threads share a checker and none survives an exception.
+    checker = _idle_checker.pop((program, options), None)
+    _idle_checker.clear()
+    checker = checker or Checker(program.model(), options)
+    result = _run_on(checker, _statements(checker.model)[index], options)
+    _idle_checker[program, options] = checker
+    return result
 
 
-def _run_statement(program: Program, index: int, options: EngineOptions) -> _Result:
-    checker, all_statements = _checker(program, options)
-    statement = all_statements[index]
+def _run_on(checker: "Checker", statement: n.Assertion | n.Print, options: EngineOptions) -> _Result:
     if isinstance(statement, n.Assertion):
         return checker.check(statement)
     if errors := checker.model.errors_reached(statement):

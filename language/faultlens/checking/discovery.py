@@ -13,7 +13,9 @@ from faultlens.source.files import Files, UnreadableFile, canonical_path
 
 def models_in(folder: str, files: Files, settings: Settings) -> list[str]:
     """In order of their paths. Files that are only included, and XML of other kinds, are passed over."""
-    paths = sorted(path for path in _walk(canonical_path(folder), settings) if not _is_other_xml(path, files))
+    paths = sorted(
+        path for path in files_in(canonical_path(folder), settings) if not _is_other_xml(path, files)
+    )
     includes = {path: _included_by(path, files) for path in paths}
     # Files that include each other have no root. They stay, so that the cycle is reported.
     parts = {part for path in paths for part in includes[path] if path not in includes.get(part, ())}
@@ -21,7 +23,9 @@ def models_in(folder: str, files: Files, settings: Settings) -> list[str]:
     return [path for path in paths if path not in parts or path in models]
 
 
-def _walk(folder: str, settings: Settings) -> Iterator[str]:
+def files_in(folder: str, settings: Settings) -> Iterator[str]:
+    """Every file of a known kind, the included ones too. Raises `OSError` for a folder it cannot read."""
+
     def wanted(path: str) -> bool:
         if os.path.basename(path).startswith(".") or os.path.basename(path) == "node_modules":
             return False

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import click
 
-from faultlens.checking.discovery import _walk as files_in
+from faultlens.checking.discovery import files_in
 from faultlens.checking.kinds import FileKind, kind_of
 from faultlens.cspm.script import load_script
 from faultlens.cspm.syntax.formatter import format_cspm
