@@ -1,6 +1,6 @@
 """The layout that `.fmea` and `.ft` files share.
 
-A statement starts in column 1 and indented lines continue it. Comments are CSPm's, and labels stand in quotes.
+A statement starts in column 1 and indented lines continue it. Comments are CSPm's. Labels stand in quotes.
 """
 
 import math
@@ -18,7 +18,8 @@ _CHARACTER = r"(?<![\w'])'(?:[^'\\\r\n]|\\[^\r\n])'"
 # Zero-width spaces and a stray byte-order mark come with pasted text, and `\s` does not cover them.
 _ODD_SPACE = r"[^\S \r\n]|[\u200b\ufeff]"
 _MASKED = re.compile(
-    rf"(?P<curly>{_CURLY_LABEL})|{_LABEL}|{_CHARACTER}|(?P<blank>--[^\r\n]*|{_ODD_SPACE})|(?P<block>\{{-)"
+    rf"(?P<curly>{_CURLY_LABEL})|{_LABEL}|{_CHARACTER}|`[^`\r\n]+`"
+    rf"|(?P<blank>--[^\r\n]*|{_ODD_SPACE})|(?P<block>\{{-)"
 )
 _COMMENT_BRACKET = re.compile(r"\{-|-\}")
 _LINE = re.compile(r"[^\r\n]+")

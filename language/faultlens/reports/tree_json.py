@@ -1,0 +1,57 @@
+"""A tree's entry in the JSON report."""
+
+import math
+
+from faultlens.trees.results import Importance, SafetyConditions, TreeResult
+
+
+def tree_json(result: TreeResult) -> dict[str, object]:
+    ordinary = result.ordinary_safety
+    return {
+        "top": result.top,
+        "label": result.label,
+        "verdict": result.verdict,
+        "reason": result.reason,
+        "mission": result.mission,
+        "probability": result.probability,
+        "lower_bound": result.lower_bound,
+        "cut_set_count": result.cut_set_count,
+        "cut_sets_by_order": list(result.cut_sets_by_order),
+        "cut_sets": [list(each.events) for each in result.cut_sets],
+        "cut_set_probabilities": [
+            each.probability for each in result.cut_sets if each.probability is not None
+        ],
+        "single_points": list(result.single_points),
+        "importance": [_importance(each) for each in result.importance],
+        "curve": [{"hours": hours, "probability": probability} for hours, probability in result.curve],
+        **_safety(result.safety),
+        "unless_rare": ordinary and {"rare_events": list(result.rare_events), **_safety(ordinary)},
+        "seconds": round(result.seconds, 3),
+    }
+
+
+def _importance(measures: Importance) -> dict[str, object]:
+    """JSON has no number for infinity."""
+    return {name: "infinite" if value == math.inf else value for name, value in vars(measures).items()}
+
+
+def _safety(safety: SafetyConditions | None) -> dict[str, object]:
+    found = safety or SafetyConditions(controllable=False)
+    return {
+        "controllable": safety and safety.controllable,
+        "control_set_count": safety and safety.control_set_count,
+        "control_sets": [
+            {"events": list(each.events), "conditions": list(each.conditions)} for each in found.control_sets
+        ],
+        "safety_conditions": [
+            {
+                "formula": each.formula,
+                "words": each.words,
+                "implied_by": each.implied_by and list(each.implied_by),
+            }
+            for each in found.control_sets
+        ],
+        "forced_actions": [vars(each).copy() for each in found.obligations],
+        "dead_ends": [{"node": end.node, "cause": end.cause, "fatal": end.fatal} for end in found.dead_ends],
+        "control_tree": list(found.control_tree),
+    }

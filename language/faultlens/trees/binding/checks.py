@@ -1,0 +1,157 @@
+"""The verdicts of `verify` lines: safety conditions on a controller, and gates on a model."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.source.diagnostics import Diagnostic, InputError, Severity
+from faultlens.source.limits import LimitReached
+from faultlens.trees.binding.gates import CheckedGate, causes, checked_gates, omission, success
+from faultlens.trees.binding.observer import Observer
+from faultlens.trees.binding.tracking import Tracking
+from faultlens.trees.binding.verifier import Faults, Verifier
+from faultlens.trees.binding.violations import broken_set, member_tests, violation
+from faultlens.trees.control.analysis import safety_conditions
+from faultlens.trees.control.frontiers import Frontiers
+from faultlens.trees.model import TreeModel, Verification
+
+_SETS_SEARCHED = 1000
+_SETS_NAMED = 8
+
+
+def check_safety(tree: TreeModel, line: Verification, verifier: Verifier) -> AssertionResult:
+    tops = [Frontiers(tree, top, unless_rare=line.unless_rare) for top in tree.tops]
+    if dead := [frontiers.top for frontiers in tops if frontiers.top in frontiers.dead]:
+        reason = f"`{dead[0]}` is dead, so there is no safety condition to verify"
+        return AssertionResult(line.text, line.span, Verdict.UNKNOWN, reason=reason)
+    result, faults = verifier.search(partial(violation, tops=tops, budget=verifier.budget))
+    if result.verdict is Verdict.FAIL:
+        result = replace(
+            result, reason=f"it breaks {_broken_condition(verifier, tops, result, faults)}{_with(faults)}"
+        )
+    warnings = []
+    try:
+        if result.verdict in (Verdict.PASS, Verdict.FAIL):
+            warnings += _vacuous(tree, tops, verifier, line)
+        if result.verdict is Verdict.PASS and not line.unless_rare:
+            warnings += _incomplete(tree, verifier, line)
+    except (InputError, LimitReached) as cause:
+        message = (
+            f"the bindings could not all be tried on this process, so a condition may be vacuous: {cause}"
+        )
+        warnings.append(Diagnostic("vacuous-binding", message, line.span, Severity.WARNING))
+    return replace(result, diagnostics=(*result.diagnostics, *warnings))
+
+
+def check_gate(tree: TreeModel, gate: CheckedGate, verifier: Verifier) -> AssertionResult:
+    name = gate.node.name
+    result, faults = verifier.search(partial(omission, gate=gate))
+    if result.verdict is Verdict.FAIL:
+        reason = f"`{name}` happens without its inputs{_with(faults)}, so the tree leaves out a cause"
+        return replace(result, reason=reason)
+    if result.verdict is not Verdict.PASS:
+        return result
+    reason, warnings = "the gate is complete and correct", []
+    for cause in causes(gate):
+        found, _ = verifier.search(partial(success, gate=gate, cause=cause))
+        if found.verdict is Verdict.PASS:
+            reason = "the gate is complete, but not correct"
+            message = f"in this process, {f'`{cause}`' if cause else 'its inputs'} cannot lead to `{name}`, so the tree is stricter than it need be"
+            warnings.append(Diagnostic("incorrect-gate", message, gate.node.span, Severity.WARNING))
+        elif found.verdict is not Verdict.FAIL and not warnings:
+            reason = f"the gate is complete; whether it is correct is undecided: {found.reason}"
+    result = replace(result, reason=reason, diagnostics=(*result.diagnostics, *warnings))
+    # The analysis assumes the worst of a dead input anyway, so that one need not be bound.
+    dead = {
+        each
+        for top in tree.tops
+        if not tree.nodes[top].kind.is_classical
+        for each in Frontiers(tree, top).dead
+    }
+    if gaps := [gap for gap in gate.gaps if gap not in dead]:
+        return replace(
+            result,
+            verdict=Verdict.UNKNOWN,
+            reason=f"its input `{gaps[0]}` is not bound; the others are there when it happens",
+        )
+    if gate.gaps:
+        return replace(
+            result, reason=f"{reason}, taking {', '.join(f'`{gap}`' for gap in gate.gaps)} to hold"
+        )
+    return result
+
+
+def _with(faults: Faults) -> str:
+    return f" (with {', '.join(faults)} injected)" if faults else ""
+
+
+def _tests(observer: Observer, members: list[str]) -> list[str]:
+    return [test for name in members for test in member_tests(observer, name)]
+
+
+def _broken_condition(
+    verifier: Verifier, tops: list[Frontiers], result: AssertionResult, faults: Faults
+) -> str:
+    trace = result.counterexample.trace if result.counterexample else ()
+    for frontiers in tops if trace else ():
+        members = frontiers.members()
+        # The verdict stands even if an event of the trace cannot be written in CSPm, as a module's private one.
+        with suppress(InputError, LimitReached):
+            values = verifier.at_last_event(
+                partial(_tests, members=members),
+                trace,
+                faults,
+            )
+            tests = dict(zip(members, zip(values[::2], values[1::2], strict=True), strict=True))
+            if members and (broken := broken_set(frontiers, tests)):
+                return (
+                    f"the safety condition {{{', '.join(broken.members)}}}: {broken.words.removesuffix('.')}"
+                )
+    return "a safety condition"
+
+
+def _vacuous(
+    tree: TreeModel, tops: list[Frontiers], verifier: Verifier, line: Verification
+) -> Iterator[Diagnostic]:
+    tracking = Tracking(tree)
+    dependents: dict[str, set[str]] = {}
+    for member in (name for frontiers in tops for name in frontiers.members()):
+        for cause in tracking.causes(tree.nodes[member]):
+            dependents.setdefault(cause.name, set()).add(member)
+    for name, members in dependents.items():
+        node = tree.nodes[name]
+        verdict = verifier.can_perform(node)
+        if verdict is Verdict.PASS:
+            continue
+        if verdict is not Verdict.FAIL:
+            raise LimitReached(f"it is undecided whether `{name}` can occur")
+        listed = [safety_conditions(frontiers, _SETS_SEARCHED, verifier.budget) for frontiers in tops]
+        sets = [
+            each.members
+            for found in listed
+            for each in found.control_sets
+            if not members.isdisjoint(each.members)
+        ]
+        named = [f"{{{', '.join(each)}}}" for each in sets[:_SETS_NAMED]]
+        if len(sets) > _SETS_NAMED or any(found.control_set_count > _SETS_SEARCHED for found in listed):
+            named.append(f"every other with {' or '.join(sorted(members))}")
+        events = ", ".join(" ".join(fragment.text.split()) for fragment in node.starts)
+        message = (
+            f"`{line.process.text}` never visibly performs `{events}`, to which `{name}` is bound, "
+            f"so these control sets are vacuous: {', '.join(named)}"
+        )
+        yield Diagnostic("vacuous-binding", message, node.starts[0].span, Severity.WARNING)
+
+
+def _incomplete(tree: TreeModel, verifier: Verifier, line: Verification) -> Iterator[Diagnostic]:
+    """The conditions prove nothing about a process in which a gate is incomplete, so a `pass` says so."""
+    for gate in checked_gates(tree, Tracking(tree)):
+        result, faults = verifier.search(partial(omission, gate=gate))
+        if result.counterexample:
+            message = (
+                f"`{line.process.text}` keeps the safety conditions, but the gate of `{gate.node.name}` is not "
+                f"complete: it happens without its inputs in <{', '.join(result.counterexample.trace)}>{_with(faults)}"
+            )
+            yield Diagnostic("incomplete-gate", message, gate.node.span, Severity.WARNING)

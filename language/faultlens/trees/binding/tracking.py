@@ -1,0 +1,82 @@
+"""What a binding says about each node: where its events come from, and what ends it."""
+
+from collections import defaultdict
+
+from faultlens.source.statements import Stretch
+from faultlens.trees.control.frontiers import forced_actions
+from faultlens.trees.model import Kind, Node, TreeModel
+from faultlens.trees.operators import IDENTITY, OPERATORS
+
+_MONOTONE = ("and", "or", "atleast", IDENTITY)
+
+
+class Tracking:
+    """A *tracked* node is set and cleared by events of the model. Others may be made up of tracked ones."""
+
+    def __init__(self, model: TreeModel) -> None:
+        self.nodes = model.nodes
+        self.actions = forced_actions(model)
+        self.users: dict[str, list[Node]] = defaultdict(list)
+        self.gaps: dict[str, tuple[str, ...]] = {}
+        """For each node of which anything is known, some unbound nodes beneath it that are taken to hold."""
+        for node in model.beneath(model.nodes):
+            for name in dict.fromkeys(node.inputs):
+                self.users[name].append(node)
+            if self.is_tracked(node) or node.kind is Kind.HOUSE:
+                self.gaps[node.name] = ()
+            elif self._is_combination(node) and (gaps := self.input_gaps(node)) is not None:
+                self.gaps[node.name] = gaps
+
+    def is_tracked(self, node: Node) -> bool:
+        if self.is_forestalled(node):
+            return bool(node.starts) and self.is_tracked(self.nodes[node.inputs[0]])
+        return (
+            bool(node.starts) or node.initially or (self.follows_event(node) and node.inputs[0] in self.gaps)
+        )
+
+    def is_bound(self, name: str) -> bool:
+        return self.gaps.get(name) == ()
+
+    def follows_event(self, node: Node) -> bool:
+        """Whether it is a condition that holds from its input event."""
+        return node.operator == "e2c" and not node.starts
+
+    def is_forestalled(self, node: Node) -> bool:
+        """Whether it is the timeout of a timer that a forced action stops, and so counts only while that runs."""
+        return node.operator == "timeout" and node.inputs[0] in self.actions
+
+    def ends(self, node: Node) -> list[Stretch]:
+        """A timer also ends with its timeout, and with a forced action."""
+        timeouts = [user for user in self.users[node.name] if user.operator == "timeout"]
+        stoppers = [*timeouts, *self.actions.get(node.name, ())]
+        return [*node.ends, *(stretch for stopper in stoppers for stretch in stopper.starts)]
+
+    def started_by(self, event: Node) -> list[Node]:
+        return [user for user in self.users[event.name] if user.operator in ("e2c", "ceand")]
+
+    def causes(self, node: Node) -> list[Node]:
+        """The nodes whose own bindings must all occur before this one can."""
+        if self.follows_event(node):
+            return self.causes(self.nodes[node.inputs[0]])
+        if self.is_forestalled(node):
+            start = self.nodes[node.inputs[0]]
+            return [node, self.nodes[start.inputs[0]] if self.follows_event(start) else start]
+        if not self.is_tracked(node) and node.operator == "cand":
+            return [used for name in node.inputs if (used := self.nodes[name]).starts and not used.initially]
+        return [node] if node.starts and not node.initially else []
+
+    def input_gaps(self, node: Node) -> tuple[str, ...] | None:
+        """The unbound nodes that a gate's inputs are judged without, or None if nothing can be said of them."""
+        logic = OPERATORS[node.operator or IDENTITY].logic
+        known = [name for name in node.inputs if name in self.gaps]
+        gaps = tuple(dict.fromkeys(gap for name in node.inputs for gap in self.gaps.get(name, (name,))))
+        if (
+            not known
+            or (gaps and logic not in _MONOTONE)
+            or (logic == "or" and len(known) < len(node.inputs))
+        ):
+            return None
+        return gaps
+
+    def _is_combination(self, node: Node) -> bool:
+        return node.kind is Kind.GATE or node.operator in ("cand", "cor")

@@ -1,0 +1,136 @@
+"""Checks a process of the model against monitors made from the tree."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import combinations, islice
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.model import Model, analyse
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.fragments import generated, parse_declarations
+from faultlens.engine.checker import Checker
+from faultlens.engine.options import EngineOptions
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Budget, LimitReached
+from faultlens.trees.binding.bound import BoundModel
+from faultlens.trees.binding.observer import Observer
+from faultlens.trees.model import Node, TreeModel, Verification
+
+_MAX_MONITORED_EVENTS = 2000
+Faults = tuple[str, ...]
+
+
+class Verifier:
+    """For one `verify` line. Its methods may raise `InputError` and `LimitReached`."""
+
+    def __init__(
+        self, tree: TreeModel, bound: BoundModel, line: Verification, options: EngineOptions
+    ) -> None:
+        self._tree = tree
+        self._bound = bound
+        self._line = line
+        self._options = options
+        self.budget = Budget(options.limits)
+        self._has_few_events = self._count_events()
+
+    def observer(self) -> Observer:
+        return Observer(self._tree, self._bound)
+
+    def fault_sets(self) -> list[Faults]:
+        """What to inject in turn. Faults that may fail to occur go in together; the others can mask each other."""
+        study = self._bound.study
+        if study is None or not self._line.with_faults or not study.faults:
+            return [()]
+        optional = tuple(fault.info.name for fault in study.faults if _may_stay_away(fault))
+        certain = [fault.info.name for fault in study.faults if fault.info.name not in optional]
+        order = min(_order(study), len(certain))
+        sets = [(*chosen, *optional) for size in range(order + 1) for chosen in combinations(certain, size)]
+        return list(dict.fromkeys([(), *sets]))
+
+    def search(self, test: Callable[[Observer], str]) -> tuple[AssertionResult, Faults]:
+        """Fails if the process can do an event that passes the test, and says with which faults."""
+        observer = self.observer()
+        monitor, of_all_events = observer.name("MONITOR"), self._has_few_events
+        text = observer.monitor(monitor, test(observer), of_all_events=of_all_events)
+        return self._first_failure(
+            text + observer.assertion(self._line.process, monitor, of_all_events=of_all_events)
+        )
+
+    def can_perform(self, node: Node) -> Verdict:
+        """`pass` if the process can visibly do one of the events that a node is bound to."""
+        observer = self.observer()
+        process, chosen = observer.text(self._line.process), observer.event_set(node)
+        text = observer.monitor(observer.name("MONITOR"), "false", of_all_events=False)
+        verdict = self._first_failure(f"{text}\nassert SKIP [T= ({process}) |\\ {chosen}\n")[0].verdict
+        return {Verdict.FAIL: Verdict.PASS, Verdict.PASS: Verdict.FAIL}.get(verdict, verdict)
+
+    def at_last_event(
+        self, tests: Callable[[Observer], list[str]], trace: Sequence[str], faults: Faults
+    ) -> list[bool]:
+        """The values of tests at the last event of a trace."""
+        observer = self.observer()
+        values = f"<{', '.join(f'({test})' for test in tests(observer))}>"
+        text = observer.monitor(observer.name("MONITOR"), "false", of_all_events=False)
+        states = [observer.name("state", str(step)) for step in range(len(trace))]
+        lines = [f"{states[0]} = {observer.initial}"]
+        lines += [
+            f"{later} = {observer.name('after')}({state}, {event})"
+            for state, later, event in zip(states, states[1:], trace, strict=False)
+        ]
+        lines += [f"{observer.name('tests')}({observer.now}, {observer.event}) = {values}"]
+        # Each state is asked for in turn, so that none needs a recursion as deep as the trace is long.
+        lines += [f"print {state}" for state in states] + [
+            f"print {observer.name('tests')}({states[-1]}, {trace[-1]})"
+        ]
+        model, declarations = self._analysed(text + "\n".join(lines), faults)
+        evaluator = Evaluator(model)
+        evaluator.budget = self.budget
+        outcome: object = ()
+        for declaration in declarations:
+            if isinstance(declaration, n.Print):
+                if errors := model.errors_reached(declaration):
+                    raise InputError(errors[0])
+                outcome = evaluator.value(declaration.expression)
+        return [bool(value) for value in outcome] if isinstance(outcome, tuple) else []
+
+    def _first_failure(self, text: str) -> tuple[AssertionResult, Faults]:
+        outcomes = []
+        for faults in self.fault_sets():
+            model, declarations = self._analysed(text, faults)
+            outcomes.append((Checker(model, self._options).check(declarations[-1], self.budget), faults))
+            if outcomes[-1][0].verdict is Verdict.FAIL:
+                return outcomes[-1]
+        result, faults = next((each for each in outcomes if each[0].verdict is not Verdict.PASS), outcomes[0])
+        states, transitions = (
+            sum(each.states for each, _ in outcomes),
+            sum(each.transitions for each, _ in outcomes),
+        )
+        return replace(result, states=states, transitions=transitions), faults
+
+    def _analysed(self, text: str, faults: Faults) -> tuple[Model, Sequence[n.Declaration]]:
+        self.budget.poll()
+        declarations, errors = parse_declarations(generated(text, self._line.span))
+        if errors:
+            raise InputError(errors[0])
+        script, study = self._bound.script, self._bound.study
+        if study and faults:
+            from faultlens.faults.injection import model_with_faults
+
+            return model_with_faults(study, declarations, faults)
+        return analyse(script.derive([*script.declarations, *declarations])), declarations
+
+    def _count_events(self) -> bool:
+        """A monitor that lists all events makes the cheapest specification, but only if they are few."""
+        if not self.observer().is_predefined("Events"):
+            return False
+        model, (declaration,) = self._analysed("print Events", ())
+        if not isinstance(declaration, n.Print) or model.diagnostics:
+            return False
+        evaluator = Evaluator(model)
+        evaluator.budget = self.budget
+        try:
+            events = evaluator.event_set(declaration.expression)
+            return next(islice(events, _MAX_MONITORED_EVENTS, None), None) is None
+        except (InputError, LimitReached):
+            return False

@@ -1,0 +1,1 @@
+"""Safety control analysis, after Torrini, Caspi and Raymond."""

@@ -1,0 +1,275 @@
+"""The inner loops, on flat arrays. They run as they stand for small trees, and compiled by numba for large ones.
+
+A table holds four numbers for each node: its level, its low and high edges, and the next node of its hash
+bucket. An edge is twice a node's index, plus one if it is complemented. Node 0 is the terminal, so edge 0 is
+false, or no set, and edge 1 is true, or the empty set alone. Children precede their parents.
+
+`conjoin` and `minimise` keep their recursion on `stack`, so they can stop when their fuel or the table runs out,
+and go on later, in either form. Nothing here may raise, allocate, or call anything but the helpers.
+"""
+
+from collections.abc import MutableSequence
+from typing import TYPE_CHECKING, Annotated
+
+if TYPE_CHECKING:
+    _Floats = memoryview[float]
+    _Ints = memoryview[int]
+else:
+    _Floats = _Ints = MutableSequence
+
+Ints = Annotated[_Ints, "int32"]
+Reals = Annotated[_Floats, "float64"]
+
+TERMINAL_LEVEL = 0x7FFFFFFF
+FRAME = 8
+"""The numbers on the stack for each pending call."""
+# The fields of `state`.
+COUNT, LIMIT, MASK, FUEL, POSITION, DEPTH, FIRST, SECOND = range(8)
+
+
+def _hash(first: int, second: int) -> int:
+    # The products stay below 2**63, so Python's integers and the machine's agree.
+    mixed = first * 0x4F1BBCDD + second * 0x2C1B3C6D
+    return mixed ^ (mixed >> 27)
+
+
+def _edge(state: Ints, nodes: Ints, buckets: Ints, level: int, low: int, high: int) -> int:
+    bucket = (_hash(low, high) + level * 0x9E3779) & state[MASK]
+    node = buckets[bucket]
+    while node:
+        if nodes[4 * node + 1] == low and nodes[4 * node + 2] == high and nodes[4 * node] == level:
+            return 2 * node
+        node = nodes[4 * node + 3]
+    node = state[COUNT]
+    state[COUNT] = node + 1
+    nodes[4 * node] = level
+    nodes[4 * node + 1] = low
+    nodes[4 * node + 2] = high
+    nodes[4 * node + 3] = buckets[bucket]
+    buckets[bucket] = node
+    return 2 * node
+
+
+def rehash(state: Ints, nodes: Ints, buckets: Ints) -> int:
+    for node in range(1, state[COUNT]):
+        bucket = (_hash(nodes[4 * node + 1], nodes[4 * node + 2]) + nodes[4 * node] * 0x9E3779) & state[MASK]
+        nodes[4 * node + 3] = buckets[bucket]
+        buckets[bucket] = node
+    return 0
+
+
+def conjoin(
+    state: Ints, nodes: Ints, buckets: Ints, cache: Ints, stack: Ints, program: Ints, results: Ints, end: int
+) -> int:
+    """Builds BDDs: `results[i]` becomes the conjunction of the two earlier results that `program` names for i."""
+    fuel, position, depth, f, g = state[FUEL], state[POSITION], state[DEPTH], state[FIRST], state[SECOND]
+    cache_mask = state[MASK] >> 1
+    while fuel > 0 and position < end and state[COUNT] < state[LIMIT]:
+        fuel -= 1
+        if depth == 0:
+            f = results[program[2 * position] >> 1] ^ (program[2 * position] & 1)
+            g = results[program[2 * position + 1] >> 1] ^ (program[2 * position + 1] & 1)
+        if f > g:
+            f, g = g, f
+        if f == 0 or f == g ^ 1:
+            result = 0
+        elif f == 1 or f == g:
+            result = g
+        else:
+            entry = 3 * (_hash(f, g) & cache_mask)
+            if cache[entry] == f and cache[entry + 1] == g:
+                result = cache[entry + 2]
+            else:
+                f_at, g_at = 4 * (f >> 1), 4 * (g >> 1)
+                level = nodes[f_at] if nodes[f_at] < nodes[g_at] else nodes[g_at]
+                stack[depth] = stack[depth + 4] = f
+                stack[depth + 1] = stack[depth + 5] = g
+                stack[depth + 2] = level
+                stack[depth + 3] = -1
+                if nodes[f_at] == level:
+                    stack[depth + 4] = nodes[f_at + 2] ^ (f & 1)
+                    f = nodes[f_at + 1] ^ (f & 1)
+                if nodes[g_at] == level:
+                    stack[depth + 5] = nodes[g_at + 2] ^ (g & 1)
+                    g = nodes[g_at + 1] ^ (g & 1)
+                depth += FRAME
+                continue
+        while depth and stack[depth - FRAME + 3] >= 0:
+            depth -= FRAME
+            low = stack[depth + 3]
+            if low != result:
+                # A stored low edge is never complemented, which makes the form canonical.
+                sign = low & 1
+                result = _edge(state, nodes, buckets, stack[depth + 2], low ^ sign, result ^ sign) ^ sign
+            entry = 3 * (_hash(stack[depth], stack[depth + 1]) & cache_mask)
+            cache[entry] = stack[depth]
+            cache[entry + 1] = stack[depth + 1]
+            cache[entry + 2] = result
+        if depth:
+            stack[depth - FRAME + 3] = result
+            f, g = stack[depth - FRAME + 4], stack[depth - FRAME + 5]
+        else:
+            results[position] = result
+            position += 1
+    state[FUEL], state[POSITION], state[DEPTH], state[FIRST], state[SECOND] = fuel, position, depth, f, g
+    return 0
+
+
+def minimise(
+    state: Ints,
+    nodes: Ints,
+    buckets: Ints,
+    cache: Ints,
+    stack: Ints,
+    diagram: Ints,
+    results: Ints,
+    end: int,
+    monotone: int,
+) -> int:
+    """Rauzy's minimal solutions: `results[i]` becomes the ZDD of those of node i of a plain BDD.
+
+    They are those of its low child, and those of its high child without the supersets of the first. If the
+    function is monotone, only equal sets can be such supersets.
+    """
+    fuel, position, depth, f, g = state[FUEL], state[POSITION], state[DEPTH], state[FIRST], state[SECOND]
+    cache_mask = state[MASK] >> 1
+    while fuel > 0 and position < end and state[COUNT] < state[LIMIT]:
+        fuel -= 1
+        if depth == 0:
+            f, g = results[diagram[3 * position + 2]], results[diagram[3 * position + 1]]
+        level = nodes[4 * (f >> 1)]
+        while f and nodes[4 * (g >> 1)] < level:
+            g = nodes[4 * (g >> 1) + 1]
+        if f == 0 or f == g or (g == 1 and not monotone):
+            result = 0
+        elif g <= 1:
+            result = f
+        else:
+            entry = 3 * (_hash(f, g) & cache_mask)
+            if cache[entry] == f and cache[entry + 1] == g:
+                result = cache[entry + 2]
+            else:
+                stack[depth] = f
+                stack[depth + 1] = g
+                stack[depth + 2] = level
+                stack[depth + 3] = -1
+                stack[depth + 4] = nodes[2 * f + 2]
+                stack[depth + 5] = 0
+                if nodes[2 * g] == level:
+                    stack[depth + 5] = nodes[2 * g + 2]
+                    g = nodes[2 * g + 1]
+                stack[depth + 6] = 0 if monotone else g
+                f = nodes[2 * f + 1]
+                depth += FRAME
+                continue
+        while depth and stack[depth - FRAME + 3] >= 0 and stack[depth - FRAME + 6] == 0:
+            depth -= FRAME
+            low = stack[depth + 3]
+            result = _edge(state, nodes, buckets, stack[depth + 2], low, result) if result else low
+            entry = 3 * (_hash(stack[depth], stack[depth + 1]) & cache_mask)
+            cache[entry] = stack[depth]
+            cache[entry + 1] = stack[depth + 1]
+            cache[entry + 2] = result
+        if depth == 0:
+            low = results[diagram[3 * position + 1]]
+            results[position] = (
+                _edge(state, nodes, buckets, diagram[3 * position], low, result) if result else low
+            )
+            position += 1
+        elif stack[depth - FRAME + 3] < 0:
+            stack[depth - FRAME + 3] = result
+            f, g = stack[depth - FRAME + 4], stack[depth - FRAME + 5]
+        else:
+            f, g = result, stack[depth - FRAME + 6]
+            stack[depth - FRAME + 6] = 0
+    state[FUEL], state[POSITION], state[DEPTH], state[FIRST], state[SECOND] = fuel, position, depth, f, g
+    return 0
+
+
+def mark(nodes: Ints, numbers: Ints, root: int) -> int:
+    """Marks the edges that a root reaches, and counts them with both terminals."""
+    numbers[root] = 1
+    count = 2
+    edge = root
+    while edge > 1:
+        if numbers[edge]:
+            count += 1
+            numbers[nodes[4 * (edge >> 1) + 1] ^ (edge & 1)] = 1
+            numbers[nodes[4 * (edge >> 1) + 2] ^ (edge & 1)] = 1
+        edge -= 1
+    return count
+
+
+def extract(nodes: Ints, numbers: Ints, root: int, diagram: Ints) -> int:
+    """Copies the marked edges into a plain diagram, three numbers a node, and gives its root."""
+    numbers[0], numbers[1] = 0, 1
+    diagram[0] = diagram[3] = TERMINAL_LEVEL
+    count = 2
+    for edge in range(2, root + 1):
+        if numbers[edge]:
+            numbers[edge] = count
+            diagram[3 * count] = nodes[4 * (edge >> 1)]
+            diagram[3 * count + 1] = numbers[nodes[4 * (edge >> 1) + 1] ^ (edge & 1)]
+            diagram[3 * count + 2] = numbers[nodes[4 * (edge >> 1) + 2] ^ (edge & 1)]
+            count += 1
+    return numbers[root]
+
+
+def weigh(diagram: Ints, size: int, weights: Reals, sums: Reals) -> int:
+    """Sums the weights of the paths from each node to false and to true.
+
+    `weights` has those of a low and a high edge for each level. Keeping both sums saves subtracting from one,
+    which would lose a small probability.
+    """
+    sums[0] = sums[3] = 1.0
+    for node in range(2, size):
+        level, low, high = diagram[3 * node], diagram[3 * node + 1], diagram[3 * node + 2]
+        for end in range(2):
+            sums[2 * node + end] = (
+                weights[2 * level] * sums[2 * low + end] + weights[2 * level + 1] * sums[2 * high + end]
+            )
+    return 0
+
+
+def split(
+    diagram: Ints,
+    size: int,
+    levels: int,
+    weights: Reals,
+    sums: Reals,
+    reach: Reals,
+    through: Reals,
+    past: Reals,
+) -> int:
+    """Divides the weight of the paths among the levels, without that of the level itself.
+
+    `through` gets five numbers for each level: the weight by its low edges to false and to true, the same by
+    its high edges, and the gain in truth from low to high. `past` is a segment tree of the pairs of weights that
+    skip levels: adding up a level's ancestors gives its share with no subtraction.
+    """
+    node = size - 1
+    while node > 1:
+        level, low, high = diagram[3 * node], diagram[3 * node + 1], diagram[3 * node + 2]
+        if sums[2 * node + 1] < 0.5:
+            through[5 * level + 4] += reach[node] * (sums[2 * high + 1] - sums[2 * low + 1])
+        else:
+            through[5 * level + 4] += reach[node] * (sums[2 * low] - sums[2 * high])
+        for side in range(2):
+            child = high if side else low
+            weight = reach[node] * weights[2 * level + side]
+            reach[child] += weight
+            for end in range(2):
+                through[5 * level + 2 * side + end] += reach[node] * sums[2 * child + end]
+                first, last = levels + level + 1, levels + (diagram[3 * child] if child > 1 else levels)
+                while first < last:
+                    if first & 1:
+                        past[2 * first + end] += weight * sums[2 * child + end]
+                    if last & 1:
+                        past[2 * last - 2 + end] += weight * sums[2 * child + end]
+                    first, last = (first + 1) >> 1, last >> 1
+        node -= 1
+    return 0
+
+
+HELPERS = (_hash, _edge)
+LOOPS = (rehash, conjoin, minimise, mark, extract, weigh, split)

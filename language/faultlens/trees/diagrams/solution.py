@@ -1,0 +1,144 @@
+"""A circuit as one BDD for each module, and the figures that can be read from them."""
+
+from array import array
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from faultlens.trees.diagrams import kernel
+from faultlens.trees.diagrams.building import build
+from faultlens.trees.diagrams.circuit import Circuit
+from faultlens.trees.diagrams.families import Family, Part
+from faultlens.trees.diagrams.kernel import Reals
+from faultlens.trees.diagrams.machine import Construction, Diagram, Machine
+from faultlens.trees.diagrams.modules import is_monotone, split_into_modules
+from faultlens.trees.diagrams.simplifying import simplify
+
+
+class Influence(NamedTuple):
+    """What one variable means for the probability of the function."""
+
+    if_false: float
+    if_true: float
+    slope: float
+    """The difference of the two, with the digits that subtracting them would lose."""
+
+
+class _Weighed(NamedTuple):
+    weights: Reals
+    sums: Reals
+
+
+class Solution:
+    """Its elements are the circuit's variables, counted from 0."""
+
+    def __init__(self, circuit: Circuit, root: int, machine: Machine) -> None:
+        self._machine = machine
+        self._functions: list[Part] = []
+        self._monotone: list[bool] = []
+        modules = split_into_modules(*simplify(circuit, root))
+        parts: dict[int, int] = {}
+        built: dict[object, tuple[Diagram, list[int], bool]] = {}
+        for module in modules:
+            # Most modules are single gates, of only a few shapes.
+            shape = (tuple(module.circuit.inputs), tuple(module.circuit.votes), module.root)
+            if shape not in built:
+                built[shape] = (*build(module.circuit, module.root, machine), is_monotone(module))
+            diagram, order, monotone = built[shape]
+            leaves = [module.leaves[variable - 1] for variable in order]
+            self._functions.append(
+                Part(diagram, [~parts[leaf] if leaf in parts else leaf - 1 for leaf in leaves])
+            )
+            self._monotone.append(monotone)
+            parts[module.node] = len(parts)
+
+    def probability(self, probabilities: Sequence[float]) -> float:
+        weighed = self._weigh(self._functions, probabilities, as_sets=False)
+        return min(1.0, weighed[-1].sums[2 * self._functions[-1].diagram.root + 1])
+
+    def minimal_sets(self) -> Family:
+        return Family(self._minimal, self._machine.budget)
+
+    def influences(self, probabilities: Sequence[float]) -> dict[int, Influence]:
+        """For each element that the diagrams hold."""
+        weighed = self._weigh(self._functions, probabilities, as_sets=False)
+        found = {~(len(weighed) - 1): Influence(0.0, 1.0, 1.0)}
+        for index in reversed(range(len(weighed))):
+            part, outer = self._functions[index], found.pop(~index, None)
+            if outer is None:
+                continue
+            through, past = self._split(part, weighed[index])
+            for level, item in enumerate(part.levels):
+                low_false, low_true, high_false, high_true, slope = through[5 * level : 5 * level + 5]
+                skipping, segment = 0.0, len(part.levels) + level
+                while segment:
+                    skipping += outer.if_false * past[2 * segment] + outer.if_true * past[2 * segment + 1]
+                    segment >>= 1
+                found[item] = Influence(
+                    skipping + outer.if_false * low_false + outer.if_true * low_true,
+                    skipping + outer.if_false * high_false + outer.if_true * high_true,
+                    outer.slope * slope,
+                )
+        return found
+
+    def set_shares(self, probabilities: Sequence[float]) -> tuple[float, dict[int, float]]:
+        """The sum of the probabilities of all minimal sets, and of those that hold each element."""
+        weighed = self._weigh(self._minimal, probabilities, as_sets=True)
+        slopes = {~(len(weighed) - 1): 1.0}
+        for index in reversed(range(len(weighed))):
+            part, outer = self._minimal[index], slopes.pop(~index, 0.0)
+            through, _ = self._split(part, weighed[index])
+            slopes.update({item: outer * through[5 * level + 3] for level, item in enumerate(part.levels)})
+        total = weighed[-1].sums[2 * self._minimal[-1].diagram.root + 1]
+        return total, {item: slope * probabilities[item] for item, slope in slopes.items()}
+
+    @cached_property
+    def _minimal(self) -> list[Part]:
+        built: dict[int, Diagram] = {}
+        for (function, levels), monotone in zip(self._functions, self._monotone, strict=True):
+            if id(function) not in built:
+                construction = Construction.of_minimal_sets(self._machine, len(levels), function, monotone)
+                built[id(function)] = construction.finish()
+        return [Part(built[id(function)], levels) for function, levels in self._functions]
+
+    def _weigh(self, parts: list[Part], probabilities: Sequence[float], *, as_sets: bool) -> list[_Weighed]:
+        weighed: list[_Weighed] = []
+        for diagram, levels in parts:
+            weights = array("d")
+            for item in levels:
+                if item >= 0:
+                    false, true = 1 - probabilities[item], probabilities[item]
+                else:
+                    root = parts[~item].diagram.root
+                    false, true = weighed[~item].sums[2 * root : 2 * root + 2]
+                weights.extend((1.0 if as_sets else false, true))
+            weighed.append(
+                _Weighed(memoryview(weights or array("d", [0])), self._machine.reals(2 * diagram.size))
+            )
+            self._machine.run(diagram.size, kernel.weigh, diagram.nodes, diagram.size, *weighed[-1])
+        return weighed
+
+    def _split(self, part: Part, weighed: _Weighed) -> tuple[Reals, Reals]:
+        machine, diagram, levels = self._machine, part.diagram, len(part.levels)
+        reach, through, past = (
+            machine.reals(diagram.size),
+            machine.reals(5 * levels),
+            machine.reals(4 * levels),
+        )
+        reach[diagram.root] = 1.0
+        machine.run(
+            8 * diagram.size,
+            kernel.split,
+            diagram.nodes,
+            diagram.size,
+            levels,
+            *weighed,
+            reach,
+            through,
+            past,
+        )
+        # Every path skips the levels above the root.
+        for level in range(min(diagram.nodes[3 * diagram.root], levels)):
+            for end in range(2):
+                past[2 * (levels + level) + end] += weighed.sums[2 * diagram.root + end]
+        return through, past

@@ -1,0 +1,1 @@
+"""Reading and writing `.ft`, Open-PSA MEF and Galileo files."""

@@ -1,0 +1,78 @@
+"""What every reader does with the definitions that it finds."""
+
+import re
+from typing import Protocol, TypeVar
+
+from faultlens.source.diagnostics import Diagnostic, InputError, Note
+from faultlens.source.spans import Span
+from faultlens.trees.model import MAX_NESTING, Gate, Kind, Name, Node, TreeModel
+from faultlens.trees.operators import IDENTITY, OPERATORS
+
+_PLAIN_NAME = re.compile(r"[^\W\d]\w*'*")
+_CONSTANTS = {True: "true()", False: "false()"}
+
+
+class _Definition(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def span(self) -> Span: ...
+
+
+_Defined = TypeVar("_Defined", bound=_Definition)
+
+
+def define(model: TreeModel, table: dict[str, _Defined], definition: _Defined) -> None:
+    first = table.setdefault(definition.name, definition)
+    if first is not definition:
+        note = Note("its first definition", first.span)
+        message = f"`{definition.name}` is defined twice"
+        model.report(Diagnostic("duplicate-definition", message, definition.span, notes=(note,)))
+
+
+def nested_gate(model: TreeModel, gate: Gate) -> Name:
+    """The node for a call inside a formula. Equal calls share one."""
+    if gate.operator == IDENTITY:
+        return gate.inputs[0]
+    name = formula_text(model, gate)
+    kind = OPERATORS[gate.operator].output
+    model.nodes.setdefault(name, Node(name, kind, gate.span, gate.span, gate=gate, nested=True))
+    return Name(name, gate.span)
+
+
+def constant(model: TreeModel, value: bool, span: Span) -> Name:
+    name = _CONSTANTS[value]
+    model.nodes.setdefault(name, Node(name, Kind.HOUSE, span, span, value=value, nested=True))
+    return Name(name, span)
+
+
+def check_nesting(depth: int, span: Span) -> None:
+    if depth > MAX_NESTING:
+        message = f"this is nested more than {MAX_NESTING} deep; give a part of it a name"
+        raise InputError(Diagnostic("nesting-too-deep", message, span))
+
+
+def formula_text(model: TreeModel, gate: Gate) -> str:
+    """A gate as `.ft` writes it."""
+    inputs = [input_text(model, name.text) for name in gate.inputs]
+    if gate.operator == IDENTITY:
+        return inputs[0]
+    return f"{gate.operator}({', '.join([*map(str, gate.bounds), *inputs])})"
+
+
+def input_text(model: TreeModel, name: str) -> str:
+    node = model.nodes.get(name)
+    if node and node.nested:
+        return name if node.gate else str(node.value).lower()
+    return name_text(name)
+
+
+def name_text(name: str) -> str:
+    """A name as `.ft` writes it."""
+    if _PLAIN_NAME.fullmatch(name) and name not in ("true", "false", "mission"):
+        return name
+    return "`" + name.replace("`", "``") + "`"
+
+
+def number_text(value: float) -> str:
+    return repr(value).removesuffix(".0")

@@ -1,0 +1,135 @@
+"""Writes a model as a `.ft` file."""
+
+import os
+import textwrap
+from collections.abc import Iterator
+
+from faultlens.source.statements import Stretch, quote_label
+from faultlens.trees.expressions import MISSION
+from faultlens.trees.formats.definitions import formula_text, input_text, name_text, number_text
+from faultlens.trees.model import Call, Expression, Kind, Name, Node, Parameter, TreeModel
+
+_WIDTH = 100
+
+
+def write_ft(model: TreeModel, folder: str | None = None) -> str:
+    """`folder` is where the file will lie, if not beside the original; its `model` line is relative to that."""
+    sections = [
+        [*settings(model), *_binding_lines(model, folder or os.path.dirname(model.path))],
+        [node_line(model, node) for node in model.nodes.values() if node.gate and not node.nested],
+        [node_line(model, node) for node in model.nodes.values() if not node.gate and not node.nested],
+        list(_data_lines(model)),
+        list(requirement_lines(model)),
+    ]
+    return "\n\n".join("\n".join(map(_wrapped, lines)) for lines in sections if lines) + "\n"
+
+
+def settings(model: TreeModel) -> Iterator[str]:
+    if model.tops:
+        yield f"top {', '.join(map(name_text, model.tops))}"
+    if model.mission is not None:
+        yield f"mission {number_text(model.mission)}"
+    if gap := model.incomplete:
+        order = "" if gap.order is None else f" above order {gap.order}"
+        yield f"incomplete{order}{_label(gap.reason)}"
+
+
+def requirement_lines(model: TreeModel) -> Iterator[str]:
+    for requirement in model.requirements:
+        yield f"require {f'{requirement.name}: ' if requirement.name else ''}{requirement.text}"
+
+
+def marks(node: Node) -> list[str]:
+    """The words before a node's name."""
+    modifiers = {
+        "forced" if node.before else "controllable": node.controllable,
+        "rare": node.rare,
+        "unobservable": not node.observable,
+    }
+    return [
+        *(word for word, applies in modifiers.items() if applies),
+        "timer" if node.is_timer else node.kind,
+    ]
+
+
+def expression_text(expression: Expression) -> str:
+    if isinstance(expression, Name):
+        return name_text(expression.text)
+    if not isinstance(expression, Call):
+        return number_text(expression)
+    if expression.function == MISSION:
+        return MISSION
+    return f"{expression.function}({', '.join(map(expression_text, expression.arguments))})"
+
+
+def _figure_text(probability: Expression) -> str:
+    match probability:
+        case Call("exponential", (rate, Call(time))) if time == MISSION:
+            return f"rate {expression_text(rate)}"
+    return f"probability {expression_text(probability)}"
+
+
+def _binding_lines(model: TreeModel, folder: str) -> Iterator[str]:
+    if model.model_line:
+        yield f'model "{os.path.relpath(model.model_line[0], folder).replace(os.sep, "/")}"'
+    for verification in model.verifications:
+        yield verification.text
+
+
+def node_line(model: TreeModel, node: Node) -> str:
+    parts = [*marks(node), name_text(node.name) + _label(node.label)]
+    if node.is_timer:
+        parts += ["start", input_text(model, node.inputs[0])]
+    elif node.gate:
+        parts += ["=", formula_text(model, node.gate)]
+    elif node.before:
+        parts += ["before", name_text(node.before.text)]
+    elif node.kind is Kind.HOUSE:
+        parts += ["=", str(node.value).lower()]
+    elif node.probability is not None:
+        parts.append(_figure_text(node.probability))
+    if node.initially:
+        parts.append("initially")
+    if node.starts:
+        parts += ["from" if node.kind is Kind.CONDITION else "on", _events(node.starts)]
+    if node.ends:
+        parts += ["until", _events(node.ends)]
+    return " ".join(parts)
+
+
+def parameter_line(parameter: Parameter) -> str:
+    return f"parameter {name_text(parameter.name)}{_label(parameter.label)} = {expression_text(parameter.expression)}"
+
+
+def _data_lines(model: TreeModel) -> Iterator[str]:
+    yield from map(parameter_line, model.parameters.values())
+    for group in model.groups.values():
+        members = ", ".join(name_text(member.text) for member in group.members)
+        factors = ", ".join(map(expression_text, group.factors))
+        yield f"ccf {name_text(group.name)}{_label(group.label)} = {group.model}({members}) factors {factors}"
+    for rule in model.substitutions.values():
+        hypothesis, target = (input_text(model, name.text) for name in (rule.hypothesis, rule.target))
+        yield f"substitute {name_text(rule.name)}{_label(rule.label)} = {hypothesis} implies {target}"
+
+
+def _events(stretches: tuple[Stretch, ...]) -> str:
+    return ", ".join(" ".join(stretch.text.split()) for stretch in stretches)
+
+
+def _label(label: str | None) -> str:
+    return f" {quote_label(label)}" if label else ""
+
+
+def _wrapped(line: str) -> str:
+    """Breaks a long line, but not before its last label or quoted name."""
+    split = max(line.rfind('"'), line.rfind("`")) + 1
+    if len(line) <= _WIDTH or split == len(line):
+        return line
+    return textwrap.fill(
+        line[split:],
+        _WIDTH,
+        initial_indent=line[:split],
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

@@ -1,0 +1,330 @@
+"""Reads Open-PSA Model Exchange Format files, one or several, as one model."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from faultlens.source.diagnostics import Diagnostic, InputError, Severity
+from faultlens.source.files import Files
+from faultlens.source.spans import SourceText
+from faultlens.trees.formats import mef_vocabulary as words
+from faultlens.trees.formats.definitions import constant, define, nested_gate
+from faultlens.trees.formats.mef_annotations import annotations, restore_node, restore_statements
+from faultlens.trees.formats.xml_elements import Element, XmlReader
+from faultlens.trees.model import (
+    Call,
+    CommonCauseGroup,
+    Expression,
+    Gate,
+    Kind,
+    Name,
+    Node,
+    Parameter,
+    Substitution,
+    TreeModel,
+)
+from faultlens.trees.operators import IDENTITY, OPERATORS
+
+_PROLOG = re.compile(r"\s*(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)", re.DOTALL)
+_ROOT = re.compile(rf"\s*<(?:\w+:)?(?:{'|'.join(words.ROOTS)})[\s/>]")
+_KINDS = {f"define-{tag}": kind for kind, tag in words.NODE_TAGS.items()}
+_FUNCTIONS = {tag: function for function, tag in words.FUNCTION_TAGS.items()}
+_GROUP_MODELS = {written: model for model, written in words.GROUP_MODELS.items()}
+_CONNECTIVES = {name for name, operator in OPERATORS.items() if operator.output is Kind.GATE}
+_PARAMETER = "parameter"
+_NOT_ANALYSED = {
+    "define-event-tree": "the event tree",
+    "define-initiating-event": "the initiating event",
+    "define-initiating-event-group": "the group of initiating events",
+    "define-consequence": "the consequence",
+    "define-consequence-group": "the group of consequences",
+    "define-rule": "the event-tree rule",
+    "define-alignment": "the alignment of mission phases",
+    "define-extern-library": "the external library",
+    "define-extern-function": "the external function",
+}
+
+
+def is_mef(source: SourceText) -> bool:
+    offset = 0
+    while prolog := _PROLOG.match(source.text, offset):
+        offset = prolog.end()
+    return _ROOT.match(source.text, offset) is not None
+
+
+def read_mef(sources: Sequence[SourceText], files: Files) -> TreeModel:
+    model = TreeModel(sources[0].path)
+    xml, reader = XmlReader(files), _Reader(model)
+    for source in sources:
+        try:
+            if source.path not in xml.sources:
+                reader.declare_file(xml.read(source))
+        except InputError as error:
+            model.report(error.diagnostic)
+            model.sources = tuple(xml.sources.values())
+            return model
+    model.sources = tuple(xml.sources.values())
+    reader.define_all()
+    return model
+
+
+@dataclass(frozen=True)
+class _Scope:
+    path: tuple[str, ...] = ()
+    private: bool = False
+
+    def entered_by(self, element: Element) -> "_Scope":
+        role = element.attributes.get("role", "").strip()
+        if role not in ("", "public", "private"):
+            raise element.error(f"a role is `public` or `private`, not `{role}`")
+        return replace(self, private=role == "private") if role else self
+
+
+class _Reader:
+    """Finds all the names first, since a use may come before its definition, or in another file."""
+
+    def __init__(self, model: TreeModel) -> None:
+        self._model = model
+        self._pending: list[tuple[Element, _Scope, str]] = []
+        self._by_path: dict[tuple[str, str], str] = {}
+        self._public: dict[tuple[str, str], str] = {}
+        self._gates: dict[str, tuple[str, ...]] = {}
+        self._used_in: set[tuple[tuple[str, ...], str]] = set()
+
+    def declare_file(self, root: Element) -> None:
+        if root.tag not in words.ROOTS:
+            raise root.error(f"this is no Open-PSA model: its root is <{root.tag}>, not <opsa-mef>")
+        self._declare(root, _Scope())
+
+    def define_all(self) -> None:
+        for element, scope, name in self._pending:
+            try:
+                self._define(element, scope, name)
+            except InputError as error:
+                self._model.report(error.diagnostic)
+                self._model.unreadable.add(name)
+        nodes = self._model.nodes
+        self._model.top_names = self._model.top_names or tuple(
+            Name(name, nodes[name].span)
+            for name, tree in self._gates.items()
+            if (tree, name) not in self._used_in and name in nodes
+        )
+
+    def _declare(self, element: Element, scope: _Scope) -> None:
+        tag = element.tag
+        if tag in ("define-fault-tree", "define-component"):
+            scope = replace(scope.entered_by(element), path=(*scope.path, element.attribute("name")))
+        elif tag in words.ROOTS:
+            restore_statements(self._model, element)
+        elif tag != "model-data":
+            self._declare_definition(element, scope.entered_by(element))
+            return
+        for child in _content(element):
+            try:
+                self._declare(child, scope)
+            except InputError as error:
+                self._model.report(error.diagnostic)
+
+    def _declare_definition(self, element: Element, scope: _Scope) -> None:
+        tag = element.tag
+        if tag in _NOT_ANALYSED:
+            name = element.attributes.get("name", "")
+            message = f"{_NOT_ANALYSED[tag]} `{name}` is not analysed; the fault trees are, as they stand"
+            self._model.report(Diagnostic("not-analysed", message, element.span, Severity.WARNING))
+            return
+        if tag not in (*_KINDS, "define-parameter", "define-CCF-group", "define-substitution"):
+            raise element.error(f"<{tag}> does not belong here")
+        self._pending.append((element, scope, self._register(element, tag.removeprefix("define-"), scope)))
+        if tag == "define-CCF-group":
+            for member in _part(element, "members").children:
+                self._register(member, "basic-event", scope)
+
+    def _register(self, element: Element, sort: str, scope: _Scope) -> str:
+        written = element.attribute("name")
+        if not written.isprintable():
+            raise element.error("a name cannot hold a line break or a control character")
+        path = ".".join((*scope.path, written))
+        name = annotations(element).get(words.ORIGINAL_NAME) or (path if scope.private else written)
+        self._by_path.setdefault((sort, path), name)
+        if not scope.private:
+            self._public.setdefault((sort, written), name)
+        return name
+
+    def _resolve(self, element: Element, sorts: Sequence[str], scope: _Scope) -> Name:
+        written = element.attribute("name")
+        local = ".".join((*scope.path, written))
+        for table, key in ((self._by_path, local), (self._public, written), (self._by_path, written)):
+            for sort in sorts:
+                if name := table.get((sort, key)):
+                    return Name(name, element.span)
+        others = [sort for sort in words.NODE_TAGS.values() if (sort, written) in self._public]
+        if others and _PARAMETER not in sorts:
+            raise element.error(
+                f"`{written}` is defined as a <{others[0]}>, not as a <{sorts[0]}>", "wrong-kind"
+            )
+        return Name(written, element.span)
+
+    def _define(self, element: Element, scope: _Scope, name: str) -> None:
+        model, label = self._model, _label(element)
+        if element.tag == "define-parameter":
+            expression = self._expression(_only(element), scope)
+            self._check_unit(element)
+            define(model, model.parameters, Parameter(name, element.span, element.span, label, expression))
+        elif element.tag == "define-CCF-group":
+            define(model, model.groups, self._group(element, scope, name))
+        elif element.tag == "define-substitution":
+            define(model, model.substitutions, self._substitution(element, scope, name))
+        else:
+            node = Node(name, _KINDS[element.tag], element.span, element.span, label)
+            if node.kind is Kind.GATE:
+                self._gates[name] = scope.path[:1]
+                node.gate = self._formula(_only(element), scope)
+            elif node.kind is Kind.BASIC and _content(element):
+                node.probability = self._expression(_only(element), scope)
+            elif _content(element):
+                node.value = _truth(_only(element))
+            restore_node(model, node, element)
+            define(model, model.nodes, node)
+
+    def _formula(self, element: Element, scope: _Scope) -> Gate:
+        if element.tag not in _CONNECTIVES:
+            return Gate(IDENTITY, (self._input(element, scope),), element.span)
+        inputs = tuple(self._input(child, scope) for child in element.children)
+        bounds = tuple(_count(element, bound) for bound in ("min", "max")[: OPERATORS[element.tag].bounds])
+        seen = set()
+        for child, name in zip(element.children, inputs, strict=True):
+            if "name" in child.attributes and name.text in seen:
+                message = f"`{name.text}` is repeated: a duplicate argument of <{element.tag}>; remove it"
+                self._model.report(Diagnostic("repeated-input", message, name.span))
+            seen.add(name.text)
+        if element.tag == "atleast" and bounds[0] == len(inputs):
+            message = f"<atleast> needs more arguments than its vote number {bounds[0]}; write <and> for all of them"
+            self._model.report(Diagnostic("wrong-input-count", message, element.span))
+        return Gate(element.tag, inputs, element.span, bounds)
+
+    def _input(self, element: Element, scope: _Scope) -> Name:
+        if element.tag in _CONNECTIVES:
+            return nested_gate(self._model, self._formula(element, scope))
+        if element.tag == "constant":
+            return constant(self._model, _truth(element), element.span)
+        sort = element.attributes.get("type", "event").strip() if element.tag == "event" else element.tag
+        if sort != "event" and sort not in words.NODE_TAGS.values():
+            raise element.error(f"<{sort}> is no formula or event")
+        name = self._resolve(element, list(words.NODE_TAGS.values()) if sort == "event" else [sort], scope)
+        self._used_in.add((scope.path[:1], name.text))
+        return name
+
+    def _expression(self, element: Element, scope: _Scope) -> Expression:
+        tag = element.tag
+        if tag in ("float", "int"):
+            return _number(element)
+        if tag in ("bool", "constant"):
+            return float(_truth(element))
+        self._check_unit(element)
+        if tag == _PARAMETER:
+            return self._resolve(element, [_PARAMETER], scope)
+        if tag not in _FUNCTIONS:
+            raise element.error(f"the expression <{tag}> is not analysed", "unsupported")
+        parts = [
+            part
+            for child in element.children
+            for part in (child.children if child.tag in ("case", "bin") else [child])
+        ]
+        return Call(_FUNCTIONS[tag], tuple(self._expression(part, scope) for part in parts), element.span)
+
+    def _check_unit(self, element: Element) -> None:
+        if (unit := element.attributes.get("unit")) in ("years", "years-1", "fit"):
+            message = (
+                f"the unit `{unit}` is not converted: the value is used as it stands, and times are in hours"
+            )
+            self._model.report(Diagnostic("not-analysed", message, element.span, Severity.WARNING))
+
+    def _group(self, element: Element, scope: _Scope, name: str) -> CommonCauseGroup:
+        listed = _part(element, "members").children
+        members = tuple(self._resolve(member, ["basic-event"], scope) for member in listed)
+        self._model.unreadable.update(member.text for member in members)
+        kind = _GROUP_MODELS.get(element.attribute("model"))
+        if kind is None:
+            raise element.error(
+                f"the common-cause model `{element.attribute('model')}` is unknown", "unsupported"
+            )
+        total = self._expression(_only(_part(element, "distribution")), scope)
+        for member in members:
+            node = Node(member.text, Kind.BASIC, member.span, member.span, probability=total)
+            define(self._model, self._model.nodes, node)
+        first = words.first_level(kind, len(members))
+        level, factors = first - 1, {}
+        holder = next((child for child in element.children if child.tag == "factors"), element)
+        for factor in (child for child in holder.children if child.tag == "factor"):
+            level = _count(factor, "level") if "level" in factor.attributes else level + 1
+            if level in factors or not first <= level <= len(members):
+                message = f"level {level} is given twice, or lies outside {first} to {len(members)}"
+                raise factor.error(message, "invalid-common-cause")
+            factors[level] = self._expression(_only(factor), scope)
+        if missing := [level for level in range(first, first + len(factors)) if level not in factors]:
+            raise element.error(f"`{name}` has no factor of level {missing[0]}", "invalid-common-cause")
+        ordered = tuple(factors[level] for level in sorted(factors))
+        return CommonCauseGroup(name, element.span, _label(element), kind, members, ordered)
+
+    def _substitution(self, element: Element, scope: _Scope, name: str) -> Substitution:
+        if any(child.tag == "source" for child in element.children):
+            message = (
+                f"the substitution `{name}` has a <source>, so it is not declarative: it edits cut sets, "
+                "which leaves no exact probability, and it is not analysed"
+            )
+            raise element.error(message, "unsupported")
+        hypothesis, target = (
+            self._input(_only(_part(element, tag)), scope) for tag in ("hypothesis", "target")
+        )
+        return Substitution(name, element.span, _label(element), hypothesis, target)
+
+
+def _content(element: Element) -> list[Element]:
+    return [child for child in element.children if child.tag not in ("label", "attributes")]
+
+
+def _only(element: Element) -> Element:
+    content = _content(element)
+    if len(content) != 1:
+        raise element.error(f"<{element.tag}> holds one formula or expression, not {len(content)}")
+    return content[0]
+
+
+def _part(element: Element, tag: str) -> Element:
+    for child in element.children:
+        if child.tag == tag:
+            return child
+    raise element.error(f"<{element.tag}> needs a <{tag}>")
+
+
+def _label(element: Element) -> str | None:
+    return next((" ".join(child.text.split()) for child in element.children if child.tag == "label"), None)
+
+
+def _truth(element: Element) -> bool:
+    value = element.attribute("value")
+    if value not in ("true", "false", "1", "0"):
+        raise element.error(f"expected `true` or `false`, found `{value}`")
+    return value in ("true", "1")
+
+
+def _count(element: Element, attribute: str) -> int:
+    value = element.attribute(attribute)
+    if not re.fullmatch(r"\+?[0-9]{1,18}", value):
+        raise element.error(f"`{attribute}` must be a whole number, not `{value}`")
+    return int(value)
+
+
+def _number(element: Element) -> float:
+    written = element.attribute("value")
+    try:
+        value = float(written)
+    except ValueError:
+        value = math.nan
+    if math.isfinite(value):
+        return value
+    if re.match(r"[-+]?[0-9]+,[0-9]", written):
+        message = f"this number has a decimal comma; write {written.replace(',', '.')}"
+        raise element.error(message, "syntax-decimal-comma")
+    raise element.error(f"`{written}` is no finite number")

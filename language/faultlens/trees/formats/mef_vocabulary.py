@@ -1,0 +1,31 @@
+"""Open-PSA's words for what `.ft` spells in another way."""
+
+from faultlens.trees.expressions import CHOICES, FUNCTIONS, MISSION
+from faultlens.trees.model import Kind
+
+ROOTS = ("opsa-mef", "open-psa")
+NODE_TAGS = {Kind.GATE: "gate", Kind.BASIC: "basic-event", Kind.HOUSE: "house-event"}
+GROUP_MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
+FUNCTION_TAGS = {
+    **{
+        name: name.replace("_", "-") for name in (*FUNCTIONS, *CHOICES) if name not in ("erlang", "lognormal")
+    },
+    MISSION: "system-mission-time",
+    "glm": "GLM",
+    "weibull": "Weibull",
+}
+
+# What MEF has no element for travels in attributes, which other tools pass over.
+STATEMENT = "faultlens-statement"
+ORIGINAL_NAME = "faultlens-name"
+MARKS = "faultlens-marks"
+OPERATOR = "faultlens-gate"
+BEFORE = "faultlens-before"
+LAW = "faultlens-law"
+LAW_HOURS = "faultlens-law-hours"
+NESTED = "nested"
+
+
+def first_level(model: str, members: int) -> int:
+    """The level of a common-cause group's first factor."""
+    return {"beta": members, "mgl": 2}.get(model, 1)

@@ -1,0 +1,228 @@
+"""Writes a model in the Open-PSA Model Exchange Format, in the forms that strict readers accept."""
+
+import os
+import re
+from functools import reduce
+from xml.etree.ElementTree import Element, indent, tostring
+
+from faultlens.trees.expressions import Values, parameters_in
+from faultlens.trees.formats import mef_vocabulary as words
+from faultlens.trees.formats.definitions import number_text
+from faultlens.trees.formats.ft_writer import expression_text, marks, requirement_lines, settings
+from faultlens.trees.model import Call, CommonCauseGroup, Expression, Gate, Kind, Name, Node, TreeModel
+from faultlens.trees.operators import IDENTITY, OPERATORS
+
+_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(?:-[A-Za-z0-9_]+)*")
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def write_mef(model: TreeModel) -> str:
+    """Bindings and `verify` lines are left out. Raises `InputError` if a figure has no value."""
+    root = _Writer(model).document()
+    indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + _NOT_IN_XML.sub(" ", tostring(root, "unicode")) + "\n"
+
+
+def _element(tag: str, *children: Element, **attributes: str) -> Element:
+    element = Element(tag, attributes)
+    element.extend(children)
+    return element
+
+
+def _constant(value: bool) -> Element:
+    return _element("constant", value=str(value).lower())
+
+
+def _annotations(values: dict[str, str]) -> list[Element]:
+    items = [_element("attribute", name=name, value=value) for name, value in values.items()]
+    return [_element("attributes", *items)] if items else []
+
+
+def _is_standard(expression: Expression) -> bool:
+    if not isinstance(expression, Call):
+        return True
+    return expression.function in words.FUNCTION_TAGS and all(map(_is_standard, expression.arguments))
+
+
+class _Writer:
+    def __init__(self, model: TreeModel) -> None:
+        self._model = model
+        names = [*model.nodes, *model.parameters, *model.groups, *model.substitutions]
+        self._identifiers = {name: name for name in names if _IDENTIFIER.fullmatch(name)}
+        self._taken = set(self._identifiers)
+
+    def document(self) -> Element:
+        model = self._model
+        members = {member.text for group in model.groups.values() for member in group.members}
+        nodes = [
+            node for node in model.nodes.values() if not self._is_inline(node) and node.name not in members
+        ]
+        # Other tools take only a gate for a top.
+        wrappers = [
+            _element("define-gate", self._input(top), name=self._fresh(f"{top}_top"))
+            for top in model.tops
+            if not model.nodes[top].gate
+        ]
+        stem = os.path.splitext(os.path.basename(model.path))[0]
+        gates = [self._node(node) for node in nodes if node.gate]
+        groups = [self._group(group) for group in model.groups.values()]
+        tree = _element("define-fault-tree", *wrappers, *gates, *groups, name=self._fresh(stem))
+        rules = [
+            self._definition(
+                "define-substitution",
+                rule.name,
+                rule.label,
+                [
+                    _element("hypothesis", self._input(rule.hypothesis.text)),
+                    _element("target", self._input(rule.target.text)),
+                ],
+            )
+            for rule in model.substitutions.values()
+        ]
+        parameters = [
+            self._definition(
+                "define-parameter", parameter.name, parameter.label, [self._expression(parameter.expression)]
+            )
+            for parameter in model.parameters.values()
+        ]
+        data = _element("model-data", *(self._node(node) for node in nodes if not node.gate), *parameters)
+        statements = [*settings(model), *requirement_lines(model)]
+        notes = {f"{words.STATEMENT}-{number}": line for number, line in enumerate(statements, 1)}
+        return _element("opsa-mef", *_annotations(notes), tree, *rules, data)
+
+    def _is_inline(self, node: Node) -> bool:
+        return node.nested and node.kind.is_classical
+
+    def _identifier(self, name: str) -> str:
+        if name not in self._identifiers:
+            self._identifiers[name] = self._fresh(name)
+        return self._identifiers[name]
+
+    def _fresh(self, name: str) -> str:
+        stem = re.sub(r"[^A-Za-z0-9_]+", "_", name)[:60]
+        candidate = stem = stem if _IDENTIFIER.fullmatch(stem) else f"_{stem}"
+        while candidate in self._taken:
+            candidate = f"{stem}_{len(self._taken)}" if candidate == stem else candidate + "_"
+        self._taken.add(candidate)
+        return candidate
+
+    def _definition(
+        self,
+        tag: str,
+        name: str,
+        label: str | None,
+        content: list[Element],
+        notes: dict[str, str] | None = None,
+    ) -> Element:
+        element = _element(tag, name=self._identifier(name))
+        if label and label.strip():
+            element.append(Element("label"))
+            element[0].text = label
+        renamed = {words.ORIGINAL_NAME: name} if self._identifier(name) != name else {}
+        element.extend([*_annotations(renamed | (notes or {})), *content])
+        return element
+
+    def _tag(self, node: Node) -> str:
+        return words.NODE_TAGS[
+            Kind.GATE if node.gate else Kind.HOUSE if node.kind is Kind.HOUSE else Kind.BASIC
+        ]
+
+    def _node(self, node: Node) -> Element:
+        notes, content = {}, []
+        if not node.kind.is_classical:
+            notes[words.MARKS] = " ".join([words.NESTED] * node.nested + marks(node))
+            if node.gate:
+                notes[words.OPERATOR] = node.gate.operator
+            if node.before:
+                notes[words.BEFORE] = node.before.text
+        if node.gate:
+            content = [self._formula(node.gate)]
+        elif node.kind is Kind.HOUSE:
+            content = [_constant(node.value)]
+        elif node.probability is not None:
+            content = [self._expression(node.probability)]
+            if not _is_standard(node.probability) and not any(parameters_in(node.probability)):
+                notes[words.LAW] = expression_text(node.probability)
+                notes[words.LAW_HOURS] = number_text(self._model.hours())
+        return self._definition(f"define-{self._tag(node)}", node.name, node.label, content, notes)
+
+    def _input(self, name: str) -> Element:
+        node = self._model.nodes[name]
+        if not self._is_inline(node):
+            return _element(self._tag(node), name=self._identifier(name))
+        return self._formula(node.gate) if node.gate else _constant(node.value)
+
+    def _formula(self, gate: Gate) -> Element:
+        logic, names = OPERATORS[gate.operator].logic, [name.text for name in gate.inputs]
+        if logic == "atleast" and gate.bounds[0] == 0:
+            return _element("or", _constant(True), _element("and", *self._distinct(names), _constant(True)))
+        if logic == "atleast" and gate.bounds[0] in (1, len(names)):
+            logic = "or" if gate.bounds[0] == 1 else "and"
+        if logic in ("and", "or", "nand", "nor"):
+            names = list(dict.fromkeys(names))
+        inputs = self._distinct(names)
+        if len(inputs) == 1 and logic != "cardinality":
+            return _element("not", *inputs) if logic in ("not", "nand", "nor") else inputs[0]
+        if logic in ("xor", "iff"):
+            return _paired(logic, inputs)
+        bounds = zip(("min", "max"), map(str, gate.bounds[: OPERATORS[logic].bounds]), strict=False)
+        return inputs[0] if logic == IDENTITY else _element(logic, *inputs, **dict(bounds))
+
+    def _distinct(self, names: list[str]) -> list[Element]:
+        """The inputs. A repeated one is wrapped, since it may count but may not be named twice."""
+        seen, inputs = set(), []
+        for name in names:
+            element = self._input(name)
+            key = element.get("name")
+            inputs.append(_element("and", element, _constant(True)) if key and key in seen else element)
+            seen.add(key)
+        return inputs
+
+    def _expression(self, expression: Expression) -> Element:
+        if isinstance(expression, Name):
+            return _element("parameter", name=self._identifier(expression.text))
+        if not isinstance(expression, Call) or not _is_standard(expression):
+            return _element(
+                "float", value=number_text(Values(self._model, self._model.hours()).of(expression))
+            )
+        parts = [self._expression(argument) for argument in expression.arguments]
+        if expression.function == "switch":
+            parts = [
+                *(_element("case", *pair) for pair in zip(parts[::2], parts[1::2], strict=False)),
+                parts[-1],
+            ]
+        elif expression.function == "histogram":
+            parts = [
+                parts[0],
+                *(_element("bin", *pair) for pair in zip(parts[1::2], parts[2::2], strict=False)),
+            ]
+        return _element(words.FUNCTION_TAGS[expression.function], *parts)
+
+    def _group(self, group: CommonCauseGroup) -> Element:
+        first = words.first_level(group.model, len(group.members))
+        factors = [
+            _element("factor", self._expression(factor), level=str(level))
+            for level, factor in enumerate(group.factors, first)
+        ]
+        total = self._model.nodes[group.members[0].text].probability
+        content = [
+            _element(
+                "members",
+                *(self._definition("basic-event", member.text, None, []) for member in group.members),
+            ),
+            _element("distribution", self._expression(total or 0.0)),
+            _element("factors", *factors),
+        ]
+        element = self._definition("define-CCF-group", group.name, group.label, content)
+        element.set("model", words.GROUP_MODELS[group.model])
+        return element
+
+
+def _paired(tag: str, inputs: list[Element]) -> Element:
+    """An associative connective as a balanced tree of pairs."""
+    while len(inputs) > 1:
+        inputs = [
+            reduce(lambda left, right: _element(tag, left, right), inputs[index : index + 2])
+            for index in range(0, len(inputs), 2)
+        ]
+    return inputs[0]

@@ -1,0 +1,240 @@
+"""A fault tree as its author wrote it, whichever format it came in."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+from faultlens.source.diagnostics import Diagnostic, Severity
+from faultlens.source.spans import SourceText, Span
+from faultlens.source.statements import Stretch
+
+if TYPE_CHECKING:
+    from faultlens.trees.binding.bound import BoundModel
+
+DEFAULT_MISSION = 8760.0
+MAX_NESTING = 200
+"""How deep calls may nest in one definition. A chain of named gates may have any length."""
+
+
+class Kind(StrEnum):
+    GATE = "gate"
+    BASIC = "basic"
+    HOUSE = "house"
+    EVENT = "event"
+    CONDITION = "condition"
+
+    @property
+    def is_classical(self) -> bool:
+        return self not in (Kind.EVENT, Kind.CONDITION)
+
+    @property
+    def noun(self) -> str:
+        return f"{self} event" if self in (Kind.BASIC, Kind.HOUSE) else str(self)
+
+
+class Name(NamedTuple):
+    """One occurrence of a name."""
+
+    text: str
+    span: Span
+    defines: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    function: str
+    arguments: tuple["Expression", ...]
+    span: Span
+
+
+Expression = float | Name | Call
+"""A number, a parameter, or a function of such. The mission time is the function `mission`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    operator: str
+    inputs: tuple[Name, ...]
+    span: Span
+    bounds: tuple[int, ...] = ()
+    """The least number of inputs for `atleast`; the least and the most for `cardinality`."""
+
+
+@dataclass(slots=True)
+class Node:
+    name: str
+    kind: Kind
+    span: Span
+    extent: Span
+    label: str | None = None
+    gate: Gate | None = None
+    probability: Expression | None = None
+    value: bool = False
+    """The state of a house event."""
+    nested: bool = False
+    """Whether it stands for a call inside another gate's formula. Its name is then the text of that call."""
+    controllable: bool = False
+    observable: bool = True
+    rare: bool = False
+    is_timer: bool = False
+    before: Name | None = None
+    """For a forced action, the timer that it must beat."""
+    starts: tuple[Stretch, ...] = ()
+    """The model's events after `on` or `from`."""
+    ends: tuple[Stretch, ...] = ()
+    initially: bool = False
+    """Whether a bound leaf holds from the start."""
+
+    @property
+    def inputs(self) -> list[str]:
+        return [name.text for name in self.gate.inputs] if self.gate else []
+
+    @property
+    def operator(self) -> str | None:
+        return self.gate.operator if self.gate else None
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    span: Span
+    extent: Span
+    label: str | None
+    expression: Expression
+
+
+@dataclass(frozen=True)
+class CommonCauseGroup:
+    """Basic events that can fail together. Their own figure, equal for all, is the total for each."""
+
+    name: str
+    span: Span
+    label: str | None
+    model: str
+    members: tuple[Name, ...]
+    factors: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """Only those states count in which the hypothesis implies the target."""
+
+    name: str
+    span: Span
+    label: str | None
+    hypothesis: Name
+    target: Name
+
+
+@dataclass(frozen=True)
+class Requirement:
+    name: str | None
+    measure: str
+    comparison: str
+    bound: float
+    text: str
+    span: Span
+
+
+@dataclass(frozen=True)
+class Verification:
+    """A `verify` line."""
+
+    process: Stretch
+    text: str
+    span: Span
+    gates: bool = False
+    with_faults: bool = False
+    unless_rare: bool = False
+
+
+@dataclass(frozen=True)
+class Incompleteness:
+    """The tree may lack cut sets of more than `order` events."""
+
+    order: int | None
+    reason: str | None
+
+
+@dataclass
+class TreeModel:
+    path: str
+    sources: tuple[SourceText, ...] = ()
+    """Every file that was read."""
+    paths: tuple[str, ...] = ()
+    """Those that were asked for."""
+    nodes: dict[str, Node] = field(default_factory=dict)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    groups: dict[str, CommonCauseGroup] = field(default_factory=dict)
+    substitutions: dict[str, Substitution] = field(default_factory=dict)
+    top_names: tuple[Name, ...] = ()
+    """The tops that the file names."""
+    tops: tuple[str, ...] = ()
+    mission: float | None = None
+    incomplete: Incompleteness | None = None
+    requirements: list[Requirement] = field(default_factory=list)
+    verifications: list[Verification] = field(default_factory=list)
+    model_line: tuple[str, Span] | None = None
+    bound: "BoundModel | None" = None
+    names: list[Name] = field(default_factory=list)
+    """Every occurrence of a name in a `.ft` file."""
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    is_valid: bool = True
+    """Whether the tree itself has no error. An error in a binding spoils only what needs the binding."""
+    unreadable: set[str] = field(default_factory=set)
+    """Names whose definitions have an error already, so that their uses need none."""
+
+    @property
+    def is_ft(self) -> bool:
+        return self.path.lower().endswith(".ft")
+
+    @property
+    def fragments(self) -> list[Stretch]:
+        """The CSPm that the file holds."""
+        bindings = [stretch for node in self.nodes.values() for stretch in node.starts + node.ends]
+        return bindings + [verification.process for verification in self.verifications]
+
+    def hours(self, override: float | None = None) -> float:
+        return next(hours for hours in (override, self.mission, DEFAULT_MISSION) if hours is not None)
+
+    def name_at(self, line: int, column: int) -> Name | None:
+        return next((name for name in self.names if name.span.contains(line, column)), None)
+
+    def beneath(self, roots: Iterable[str]) -> list[Node]:
+        """The roots and all that feeds them, inputs first."""
+        return [self.nodes[name] for name in inputs_first(roots, lambda name: self.nodes[name].inputs)]
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        """Records something about the tree itself."""
+        self.diagnostics.append(diagnostic)
+        self.is_valid &= diagnostic.severity is not Severity.ERROR
+
+
+def inputs_first(
+    roots: Iterable[str],
+    inputs: Callable[[str], Iterable[str]],
+    on_cycle: Callable[[list[str]], None] = lambda cycle: None,
+) -> list[str]:
+    """All that the roots reach, each after its inputs. It does not recurse, since chains may be long."""
+    done: dict[str, None] = {}
+    path: dict[str, None] = {}
+    pending = [iter(roots)]
+    while pending:
+        for name in pending[-1]:
+            if name in path:
+                names = list(path)
+                on_cycle([*names[names.index(name) :], name])
+            elif name not in done:
+                path[name] = None
+                pending.append(iter(inputs(name)))
+                break
+        else:
+            pending.pop()
+            if path:
+                done[path.popitem()[0]] = None
+    return list(done)

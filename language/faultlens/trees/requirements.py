@@ -1,0 +1,79 @@
+"""Judges the `require` lines of a tree against its figures."""
+
+import math
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+
+from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.trees.model import Kind, Requirement, TreeModel
+from faultlens.trees.results import TreeResult
+
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq}
+_WORST_FIRST = (Verdict.ERROR, Verdict.FAIL, Verdict.UNKNOWN, Verdict.PASS)
+
+
+def judge(model: TreeModel, requirement: Requirement, results: Sequence[TreeResult]) -> AssertionResult:
+    """A requirement must hold for every top."""
+    outcomes = [_outcome(model, requirement, result) for result in results]
+    verdict, reason = min(
+        outcomes,
+        key=lambda outcome: _WORST_FIRST.index(outcome[0]),
+        default=(Verdict.ERROR, "the tree has no top"),
+    )
+    reason_given = None if verdict is Verdict.PASS else reason
+    return AssertionResult(requirement.text, requirement.span, verdict, requirement.name, reason=reason_given)
+
+
+def with_requirements(model: TreeModel, result: TreeResult) -> TreeResult:
+    """The result, with the verdict of its worst requirement if that is worse than its own."""
+    for requirement in model.requirements:
+        verdict, reason = _outcome(model, requirement, result)
+        if _WORST_FIRST.index(verdict) < _WORST_FIRST.index(result.verdict):
+            outcome = "fails" if verdict is Verdict.FAIL else "is undecided"
+            result = replace(result, verdict=verdict, reason=f"`{requirement.text}` {outcome}: {reason}")
+    return result
+
+
+def _outcome(model: TreeModel, requirement: Requirement, result: TreeResult) -> tuple[Verdict, str]:
+    if result.verdict is Verdict.ERROR:
+        return Verdict.ERROR, result.reason or ""
+    gap = model.incomplete
+    if requirement.measure == "probability":
+        if result.probability is None:
+            return Verdict.UNKNOWN, _why_no_probability(model, result)
+        least, most = result.probability, 1.0 if gap else result.probability
+        finding = f"the probability of `{result.top}` is {'at least ' if gap else ''}{least:.6g}"
+    else:
+        if result.cut_set_count is None:
+            return Verdict.UNKNOWN, result.reason or "the cut sets were not reached"
+        most = next((order for order, count in enumerate(result.cut_sets_by_order) if count), math.inf)
+        least = min(most, 0 if gap.order is None else gap.order + 1) if gap else most
+        finding = _smallest_cut_set(result, most)
+    holds = _COMPARISONS[requirement.comparison]
+    # The true value may lie anywhere between the two, and so may the bound.
+    samples = {
+        holds(value, requirement.bound) for value in (least, most, min(max(requirement.bound, least), most))
+    }
+    if len(samples) > 1:
+        return Verdict.UNKNOWN, f"{finding}, and the tree is incomplete" + (
+            f": {gap.reason}" if gap and gap.reason else ""
+        )
+    return Verdict.PASS if samples.pop() else Verdict.FAIL, finding
+
+
+def _why_no_probability(model: TreeModel, result: TreeResult) -> str:
+    if result.cut_set_count is None:
+        return result.reason or "the probability was not reached"
+    for node in model.beneath([result.top]):
+        if not node.gate and node.probability is None and node.kind is not Kind.HOUSE:
+            return f"`{node.name}` has no probability or rate"
+    return "an event has no probability or rate"
+
+
+def _smallest_cut_set(result: TreeResult, order: float) -> str:
+    if order == math.inf:
+        return f"`{result.top}` has no cut set"
+    example = next((cut_set.events for cut_set in result.cut_sets if len(cut_set.events) == order), None)
+    shown = f": {{{', '.join(example)}}}" if example else ""
+    return f"the smallest cut set of `{result.top}` has order {order}{shown}"
