@@ -7,8 +7,9 @@ An event is a number that stands for one complete event of one evaluator.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
 from typing import ClassVar, Protocol
 
 from faultlens.cspm.syntax.nodes import Node
@@ -16,6 +17,8 @@ from faultlens.cspm.syntax.nodes import Node
 TAU = 0
 TICK = 1
 FIRST_EVENT = 2
+
+next_rank: Callable[[], int] = count().__next__
 
 
 class EventSet(Protocol):
@@ -30,6 +33,9 @@ class EventSet(Protocol):
 
 class Term:
     __slots__ = ()
+
+    rank: int
+    """Orders a set of processes, by when they were made."""
 
 
 class Reference(Term, ABC):
@@ -64,17 +70,17 @@ class Prefix(Term, ABC):
 
 @dataclass(slots=True, eq=False)
 class Stop(Term):
-    pass
+    rank: int = field(default_factory=next_rank)
 
 
 @dataclass(slots=True, eq=False)
 class Skip(Term):
-    pass
+    rank: int = field(default_factory=next_rank)
 
 
 @dataclass(slots=True, eq=False)
 class Div(Term):
-    pass
+    rank: int = field(default_factory=next_rank)
 
 
 STOP = Stop()
@@ -84,6 +90,7 @@ DIV = Div()
 
 @dataclass(slots=True, eq=False)
 class Operator(Term):
+    rank: int = field(default_factory=next_rank, init=False, repr=False)
     site: Node
 
 

@@ -1,0 +1,128 @@
+"""Literals, operators on values, and the expressions that give the fields of a type."""
+
+from collections.abc import Iterator, Sequence
+
+from faultlens.cspm.evaluator.compiler.code import Rule, Writer, python_tuple
+from faultlens.cspm.evaluator.compiler.definitions import result_of
+from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, symbol_of
+from faultlens.cspm.evaluator.errors import EvaluationError
+from faultlens.cspm.evaluator.values import dotted, products, sequences, structures
+from faultlens.cspm.names.bindings import Kind
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.traversal import walk
+
+_LARGEST_PRODUCT = 2**63 - 1
+_ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
+_NESTED_DOTS = 3
+
+
+def _multiply(left: int, right: int) -> int:
+    """Only products are checked: sums grow too slowly to hold up the limits on time and memory."""
+    product = left * right
+    if -_LARGEST_PRODUCT <= product <= _LARGEST_PRODUCT:
+        return product
+    raise EvaluationError("overflow", "`{} * {}` does not fit in 64 bits", left, right)
+
+
+def _unary(writer: Writer, node: n.Unary, scope: Scope) -> str:
+    operand = writer.value(node.operand, scope)
+    return (
+        writer.call(node, sequences.length, operand)
+        if node.operator == "#"
+        else f"({node.operator} {operand})"
+    )
+
+
+def _binary(writer: Writer, node: n.Binary, scope: Scope) -> str:
+    operator = node.operator
+    if operator == "^":
+        return _concatenation(writer, node, scope)
+    left, right = writer.value(node.left, scope), writer.value(node.right, scope)
+    if operator == "*":
+        return writer.call(node, _multiply, left, right)
+    if operator[0] in "<>" and not (_is_number(node.left) or _is_number(node.right)):
+        compare = structures.at_most if "=" in operator else structures.below
+        return writer.call(node, compare, *((left, right) if "<" in operator else (right, left)))
+    if operator in ("+", "-", "and", "or"):
+        return f"({left} {operator} {right})"
+    return writer.at(node, f"{left} {'//' if operator == '/' else operator} {right}")
+
+
+def _is_number(node: n.Expression) -> bool:
+    if isinstance(node, n.Binary):
+        return node.operator in _ARITHMETIC
+    return isinstance(node, n.IntLiteral) or (isinstance(node, n.Unary) and node.operator != "not")
+
+
+def _concatenation(writer: Writer, node: n.Binary, scope: Scope) -> str:
+    left = writer.value(node.left, scope)
+    if not _may_recurse(writer, node.right, scope):
+        return writer.call(node, sequences.join, left, writer.value(node.right, scope))
+    unit, arguments = writer.split_off(node.right, scope, result_of(node.right, scope, as_process=False))
+    return writer.call(node, sequences.join_later, left, f"{writer.constant(unit)}.run", *arguments)
+
+
+def _may_recurse(writer: Writer, node: n.Expression, scope: Scope) -> bool:
+    """Whether evaluating it may lead back to the definition that it is in, as an infinite sequence does."""
+    program = writer.program
+    for part in walk(node):
+        binding = program.model.binding(part) if isinstance(part, n.Name) else None
+        if binding and binding.local:
+            if scope.locals.get(symbol_of(binding), Held.VALUE) is not Held.VALUE:
+                return True
+        elif (
+            binding
+            and binding.kind in (Kind.FUNCTION, Kind.VALUE)
+            and scope.outermost in program.reaches(binding)
+        ):
+            return True
+    return False
+
+
+def dot_parts(node: n.Expression) -> Iterator[n.Expression]:
+    if isinstance(node, n.Dot):
+        for part in node.parts:
+            yield from dot_parts(part)
+    else:
+        yield node
+
+
+def dotted_with(writer: Writer, node: n.Node, left: str, parts: Sequence[n.Expression], scope: Scope) -> str:
+    values = writer.values(parts, scope)
+    if len(values) > _NESTED_DOTS:
+        return writer.call(node, dotted.dot_all, left, python_tuple(values))
+    for value in values:
+        left = f"{writer.constant(dotted.dot)}({left},{value})"
+    return writer.at(node, left)
+
+
+def _dot(writer: Writer, node: n.Dot, scope: Scope) -> str:
+    first, *rest = dot_parts(node)
+    return dotted_with(writer, node, writer.value(first, scope), rest, scope)
+
+
+def type_set(writer: Writer, node: n.Expression, scope: Scope) -> str:
+    """A set where a type is declared. There, dots and tuples stand for products."""
+    if isinstance(node, n.Dot):
+        return writer.call(
+            node, products.dot_product, *[type_set(writer, part, scope) for part in node.parts]
+        )
+    if isinstance(node, n.TupleLiteral):
+        return writer.call(
+            node, products.tuple_product, *[type_set(writer, item, scope) for item in node.items]
+        )
+    return writer.value(node, scope)
+
+
+RULES: dict[type, Rule] = {
+    n.IntLiteral: lambda writer, node, scope: f"({node.value:d})",
+    n.BoolLiteral: lambda writer, node, scope: str(bool(node.value)),
+    n.CharLiteral: lambda writer, node, scope: writer.constant(node.value),
+    n.StringLiteral: lambda writer, node, scope: writer.constant(tuple(node.value)),
+    n.TupleLiteral: lambda writer, node, scope: writer.call(
+        node, structures.Tuple, python_tuple(writer.values(node.items, scope))
+    ),
+    n.Unary: _unary,
+    n.Binary: _binary,
+    n.Dot: _dot,
+}

@@ -1,0 +1,22 @@
+"""Run-time errors, before they are given a place in the script."""
+
+MAX_LISTED = 2_000_000
+"""The most members that a set or sequence may have when it is listed."""
+
+
+class EvaluationError(Exception):
+    """Each `{}` in the template stands for one of the values, which is shown as CSPm."""
+
+    def __init__(self, code: str, template: str, *values: object) -> None:
+        super().__init__(template)
+        self.code = code
+        self.template = template
+        self.values = values
+
+
+def too_large(what: str, *values: object) -> EvaluationError:
+    return EvaluationError(
+        "too-large",
+        f"{what} has more than {MAX_LISTED:,} members, which is the most that can be listed",
+        *values,
+    )

@@ -1,0 +1,136 @@
+"""Evaluates the expressions of a model: values, events and process terms.
+
+`program` holds the script's declarations, `compiler` turns each piece into Python when it is first run, and
+`values`, `events` and `processes` are what that code works with. `failures` reports what goes wrong.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from faultlens.cspm.evaluator.compiler.code import Unit
+from faultlens.cspm.evaluator.compiler.definitions import result_of
+from faultlens.cspm.evaluator.compiler.scopes import Scope
+from faultlens.cspm.evaluator.errors import MAX_LISTED, EvaluationError
+from faultlens.cspm.evaluator.program import Program
+from faultlens.cspm.evaluator.values import Value, dotted, sequences, sets
+from faultlens.cspm.evaluator.values.display import show
+from faultlens.cspm.evaluator.values.functions import Thunk
+from faultlens.cspm.model import Model
+from faultlens.cspm.names.bindings import Binding
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.terms import FIRST_EVENT, TAU, TICK, EventSet, Term
+from faultlens.source.limits import Budget
+from faultlens.source.spans import Span
+
+_Result = TypeVar("_Result")
+
+_SPECIAL_EVENTS = {TAU: "τ", TICK: "✓"}
+
+
+class Evaluator:
+    """Its methods raise InputError on a run-time error, and LimitReached when the budget is spent.
+
+    An expression must be part of the model's script, reach no static error, and use no local variable.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._program = Program(model)
+        self._events = self._program.events
+        self._results: dict[tuple[n.Expression, bool], Thunk] = {}
+        self._names = dict(_SPECIAL_EVENTS)
+        # Where the work has no expression of its own, an error is blamed on the one evaluated last.
+        self._site: n.Node = n.Name("", chunk=n.Chunk("", "", _start_of(model)), start=0, end=0)
+
+    @property
+    def budget(self) -> Budget:
+        return self._program.pacer.budget
+
+    @budget.setter
+    def budget(self, budget: Budget) -> None:
+        self._program.pacer.budget = budget
+
+    def _run(self, work: Callable[[], _Result]) -> _Result:
+        return self._program.boundary.run(self._site, work)
+
+    def _evaluate(self, expression: n.Expression, *, as_process: bool) -> Value:
+        self._site = expression
+        if (expression, as_process) not in self._results:
+            scope = Scope(self._program.top, {}, self._timed_assertions.get(expression.chunk))
+            write = result_of(expression, scope, as_process=as_process)
+            self._results[expression, as_process] = Thunk(Unit(self._program, expression, None, (), write))
+        return self._run(self._results[expression, as_process].force)
+
+    @cached_property
+    def _timed_assertions(self) -> dict[n.Chunk, n.Timed | None]:
+        return {assertion.chunk: self.model.unit(assertion).timed for assertion in self.model.assertions}
+
+    # Values
+
+    def value(self, expression: n.Expression) -> Value:
+        return self._evaluate(expression, as_process=False)
+
+    def show(self, value: Value) -> str:
+        """A value as CSPm text. The members of a set are in the order of their declaration."""
+        return self._run(lambda: show(value))
+
+    def members(self, values: sets.AnySet) -> tuple[Value, ...]:
+        return self._run(lambda: sets.members(values))
+
+    def process(self, expression: n.Expression) -> Term:
+        term = self._evaluate(expression, as_process=True)
+        return self._run(lambda: _as_process(term))
+
+    # Events
+
+    def event(self, expression: n.Expression) -> int:
+        value = self.value(expression)
+        return self._run(lambda: self._events.number(value))
+
+    def trace(self, expression: n.Expression) -> tuple[int, ...]:
+        value = self.value(expression)
+        return self._run(lambda: tuple(map(self._events.number, sequences.listed(value))))
+
+    def event_set(self, expression: n.Expression) -> EventSet:
+        """The events of a set, or those that begin with a channel or an event."""
+        value = self.value(expression)
+        events = self._run(lambda: dotted.productions([value])) if type(value) is dotted.Data else value
+        return self._run(lambda: self._events.set(expression, events))
+
+    def event_name(self, event: int) -> str:
+        if event not in self._names:
+            self._names[event] = self.show(self._events.value(event))
+        return self._names[event]
+
+    def event_parts(self, event: int) -> tuple[str, tuple[str, ...]]:
+        """The event's channel, and each of its fields."""
+        value = self._events.value(event)
+        return value.constructor.name, tuple(map(self.show, value.fields))
+
+    def event_order(self, event: int) -> tuple[Value, ...]:
+        """A key that sorts events as they are declared, with tau and tick last."""
+        return (1, event) if event < FIRST_EVENT else (0, self._run(lambda: self._events.value(event).rank))
+
+    def channel_events(self, channel: Binding) -> tuple[int, ...]:
+        bare = self._constructor(channel).bare
+        return self._run(lambda: tuple(self._events.numbers(dotted.completions(bare))))
+
+    def field_values(self, constructor: Binding) -> tuple[tuple[Value, ...] | None, ...]:
+        """For a channel or constructor, what each field may be. None where that is too much to list."""
+        fields = self._run(self._constructor(constructor).field_sets)
+        return tuple([self.members(field) if sets.most(field) <= MAX_LISTED else None for field in fields])
+
+    def _constructor(self, binding: Binding) -> dotted.Constructor:
+        self._site = binding.site or self._site
+        return self._program.constructor(self._program.top, binding)
+
+
+def _start_of(model: Model) -> Span:
+    return Span(model.script.path, 1, 1, 1, 1)
+
+
+def _as_process(value: Value) -> Term:
+    if not isinstance(value, Term):
+        raise EvaluationError("ill-typed-value", "`{}` is not a process", value)
+    return value

@@ -1,0 +1,114 @@
+"""The boundary of evaluation, where a failure gets its place in the script and the calls that led there.
+
+Compiled code keeps no record as it runs. All of this is read from Python's traceback afterwards.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from faultlens.cspm.evaluator.compiler.code import Unit
+from faultlens.cspm.evaluator.errors import EvaluationError
+from faultlens.cspm.evaluator.pacing import Pacer
+from faultlens.cspm.evaluator.values.display import brief
+from faultlens.cspm.syntax.nodes import Node
+from faultlens.cspm.terms import Reference
+from faultlens.source.diagnostics import Diagnostic, InputError, Note
+from faultlens.source.limits import LimitReached
+from faultlens.source.spans import Span
+
+if TYPE_CHECKING:
+    from types import FrameType
+
+    from faultlens.cspm.evaluator.processes import Suspended
+
+_Result = TypeVar("_Result")
+
+_CALLS_SHOWN = 10
+_FRAMES_READ = 200
+# What Python raises where a value has the wrong type, which the type checker rules out nearly always.
+_ILL_TYPED = (TypeError, AttributeError, IndexError, ValueError)
+
+
+class Boundary:
+    def __init__(self, span: Callable[[Node], Span], pacer: Pacer) -> None:
+        self._span = span
+        self._pacer = pacer
+        self.active: Suspended | None = None
+        """The process that is being evaluated."""
+
+    def run(self, site: Node, work: Callable[..., _Result], *arguments: Any) -> _Result:
+        """Raises nothing but InputError and LimitReached. `site` is blamed if no better place is known."""
+        try:
+            return work(*arguments)
+        except RecursionError as error:
+            failure = self._too_deep(error) if self._pacer.on_large_stack else None
+        except LimitReached as error:
+            failure = LimitReached(f"{error}{_whereabouts(error)}") if type(error) is LimitReached else error
+        except MemoryError as error:
+            failure = LimitReached(f"memory ran out{_whereabouts(error)}")
+        except (EvaluationError, ZeroDivisionError, *_ILL_TYPED) as error:
+            failure = self._input_error(error, site)
+        if failure:
+            raise failure
+        return self._pacer.with_large_stack(lambda: self.run(site, work, *arguments))
+
+    def _too_deep(self, error: RecursionError) -> Exception:
+        return LimitReached(f"the limit on the depth of recursion was reached{_whereabouts(error)}")
+
+    def _input_error(self, error: Exception, site: Node) -> InputError:
+        if isinstance(error, EvaluationError):
+            code, message = error.code, error.template.format(*map(brief, error.values))
+        elif isinstance(error, ZeroDivisionError):
+            code, message = "division-by-zero", "Division by zero"
+        else:
+            code, message = "ill-typed-value", "A value here has a type that this operation does not take"
+        frames = _compiled_frames(error)
+        places = [unit.node_at(line) for unit, _, line in frames]
+        notes = []
+        for index, (unit, frame, _) in enumerate(frames):
+            if call := unit.call_in(frame):
+                # Calls are noted where they were made, which the outermost does not know.
+                caller = places[index + 1] if index + 1 < len(places) else unit.site
+                notes.append(Note(f"in `{call}`", self._span(caller)))
+        notes += [note for note in self._process_calls() if note not in notes]
+        if len(notes) > _CALLS_SHOWN:
+            notes[_CALLS_SHOWN - 2 : -1] = [Note("in further calls", notes[_CALLS_SHOWN - 2].span)]
+        failure = InputError(
+            Diagnostic(code, message, self._span(places[0] if places else site), notes=tuple(notes))
+        )
+        if code == "ill-typed-value":
+            failure.__cause__ = error
+        return failure
+
+    def _process_calls(self) -> Iterator[Note]:
+        """The named processes on the way by which the active one was first come to."""
+        process = self.active
+        for _ in range(_FRAMES_READ):
+            if process is None:
+                return
+            if isinstance(process, Reference) and (name := process.name):
+                yield Note(f"in `{name}`", self._span(process.site))
+            process = process.caller
+
+
+def _compiled_frames(error: BaseException) -> list[tuple[Unit, FrameType, int]]:
+    """The frames of compiled code with their lines, innermost first. A long list loses its middle."""
+    outermost: list[tuple[Unit, FrameType, int]] = []
+    innermost: deque[tuple[Unit, FrameType, int]] = deque(maxlen=_FRAMES_READ)
+    entry = error.__traceback__
+    while entry:
+        if unit := Unit.running_in(entry.tb_frame):
+            (outermost if len(outermost) < _CALLS_SHOWN else innermost).append(
+                (unit, entry.tb_frame, entry.tb_lineno)
+            )
+        entry = entry.tb_next
+    return [*outermost, *innermost][::-1]
+
+
+def _whereabouts(error: BaseException) -> str:
+    """Names the definition that has the most frames, since that is the one that does not end."""
+    names = [unit.owner for unit, _, _ in _compiled_frames(error) if unit.owner]
+    return f" while evaluating `{max(names, key=names.count)}`" if names else ""

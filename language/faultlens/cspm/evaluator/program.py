@@ -1,0 +1,249 @@
+"""The script's declarations as things that can be run. Each is made when it is first asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from faultlens.cspm.evaluator import builtins
+from faultlens.cspm.evaluator.compiler import calls, comprehensions, expressions, operators
+from faultlens.cspm.evaluator.compiler.code import Unit, Writer, python_list
+from faultlens.cspm.evaluator.compiler.definitions import Clause, Definition
+from faultlens.cspm.evaluator.compiler.expressions import type_set
+from faultlens.cspm.evaluator.compiler.patterns import pattern_variables
+from faultlens.cspm.evaluator.compiler.scopes import Held, Instance, Scope, symbol_of
+from faultlens.cspm.evaluator.compiler.strictness import Strictness
+from faultlens.cspm.evaluator.errors import EvaluationError
+from faultlens.cspm.evaluator.events import Events
+from faultlens.cspm.evaluator.failures import Boundary
+from faultlens.cspm.evaluator.pacing import Pacer
+from faultlens.cspm.evaluator.processes import Processes, TimedProcesses
+from faultlens.cspm.evaluator.values import dotted, products, sets
+from faultlens.cspm.evaluator.values.dotted import Constructor
+from faultlens.cspm.evaluator.values.functions import Thunk
+from faultlens.cspm.model import Model
+from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.syntax import nodes as n
+from faultlens.source.diagnostics import Diagnostic, InputError
+
+_Node = TypeVar("_Node", bound=n.Node)
+
+_RULES = {**expressions.RULES, **comprehensions.RULES, **operators.RULES}
+
+
+class Place(NamedTuple):
+    """A non-local binding, in one copy of the module that declares it."""
+
+    instance: Instance
+    binding: Binding
+
+
+class Program:
+    rules = _RULES | calls.rules(as_process=False)
+    process_rules = _RULES | calls.rules(as_process=True)
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.pacer = Pacer()
+        self.boundary = Boundary(model.span, self.pacer)
+        self.events = Events(self.boundary)
+        self.processes = Processes(self.events)
+        self.strictness = Strictness(model)
+        self.top = Instance()
+        self._instances: dict[Place, Instance] = {}
+        self._constructors: dict[Place, Constructor] = {}
+        self._constants: dict[Place, Thunk] = {}
+        self._definitions: dict[tuple[Instance, Binding | n.Node], Definition] = {}
+        self._reached: dict[Binding, frozenset[Binding]] = {}
+        self._all_events: sets.AnySet | None = None
+
+    # Names
+
+    def binding(self, name: n.Name) -> Binding:
+        binding = self.model.binding(name)
+        if binding is None or binding.kind is Kind.BROKEN:
+            raise self._unavailable(name)
+        return binding
+
+    def local(self, name: n.Name, scope: Scope) -> Held | Definition:
+        entry = scope.locals.get(symbol_of(self.binding(name)))
+        if entry is None:
+            raise self._unavailable(name)
+        return entry
+
+    def _unavailable(self, name: n.Name) -> InputError:
+        return InputError(Diagnostic("no-value", f"`{name.text}` has no value here", self.model.span(name)))
+
+    def locate(self, name: n.Name, instance: Instance) -> Place:
+        """What a non-local name stands for, where it is written inside an instance."""
+        for step in self.model.instances(name) if "::" in name.text else ():
+            instance = self._instance(Place(instance.owner_of(step), step))
+        binding = self.binding(name)
+        return Place(instance.owner_of(binding), binding)
+
+    def reaches(self, binding: Binding) -> frozenset[Binding]:
+        if binding not in self._reached:
+            self._reached[binding] = frozenset(self.model.reaches(binding))
+        return self._reached[binding]
+
+    @cached_property
+    def _positions(self) -> dict[Binding, int]:
+        return {binding: index for index, binding in enumerate(self.model.definitions)}
+
+    def _instance(self, place: Place) -> Instance:
+        if place not in self._instances:
+            maker, binding = place
+            declaration = _declaration(binding, n.Instance)
+            parent, module = self.locate(declaration.module, maker)
+            position = (*maker.position, self._positions[binding])
+            self._instances[place] = Instance(
+                maker.qualify(binding), position, module, parent, maker, declaration.arguments
+            )
+        return self._instances[place]
+
+    # Values
+
+    def definition(self, instance: Instance, binding: Binding) -> Definition:
+        if (instance, binding) not in self._definitions:
+            scope = Scope(instance, {}, binding.timed, binding)
+            self._definitions[instance, binding] = Definition.of(self, binding, scope)
+        return self._definitions[instance, binding]
+
+    def unnamed(
+        self, instance: Instance, node: n.PatternDefinition | n.Timed, member: Binding | None = None
+    ) -> Definition:
+        """A pattern definition, given one of its variables, or the duration function of a Timed section."""
+        if (instance, node) not in self._definitions:
+            scope = Scope(instance, {}, member.timed if member else None, member)
+            self._definitions[instance, node] = Definition.of(self, node, scope)
+        return self._definitions[instance, node]
+
+    def constructor(self, instance: Instance, binding: Binding) -> Constructor:
+        place = Place(instance, binding)
+        if place not in self._constructors:
+            fields = self._declared_fields(binding)
+
+            def write(writer: Writer, scope: Scope) -> str:
+                declared = [type_set(writer, field, scope) for field in fields]
+                return writer.call(fields[0], products.as_fields, *declared)
+
+            position = (*instance.position, self._positions[binding])
+            field_sets = self._thunk(place, write).force if fields else None
+            self._constructors[place] = Constructor(
+                instance.qualify(binding), position, field_sets, self.pacer
+            )
+        return self._constructors[place]
+
+    def _declared_fields(self, binding: Binding) -> Sequence[n.Expression]:
+        if binding.kind is Kind.CHANNEL:
+            return _declaration(binding, n.Channel).fields
+        clauses = _declaration(binding, n.Datatype).constructors
+        return next(clause.fields for clause in clauses if clause.name is binding.site)
+
+    def constant(self, instance: Instance, binding: Binding) -> Thunk:
+        """A type's set of values, a module's parameter, or a variable of a pattern definition."""
+        place = Place(instance, binding)
+        if place not in self._constants:
+            self._constants[place] = self._thunk(
+                place, lambda writer, scope: self._write(writer, place, scope)
+            )
+        return self._constants[place]
+
+    def _thunk(self, place: Place, write: Callable[[Writer, Scope], str]) -> Thunk:
+        instance, binding = place
+        assert binding.site
+        scope = Scope(instance, {}, None, binding, instance.qualify(binding))
+        return Thunk(
+            Unit(
+                self,
+                binding.site,
+                scope.owner,
+                (),
+                lambda writer: writer.line(f"return {write(writer, scope)}"),
+            )
+        )
+
+    def _write(self, writer: Writer, place: Place, scope: Scope) -> str:
+        instance, binding = place
+        match declaration := binding.declarations[0] if binding.declarations else None:
+            case n.Nametype(_, members):
+                return type_set(writer, members, scope)
+            case n.Datatype(_, clauses) if any(c.fields for c in clauses) and binding in self.reaches(
+                binding
+            ):
+                constructors = [self.constructor(*self.locate(clause.name, instance)) for clause in clauses]
+                return writer.constant(dotted.RecursiveDatatype(instance.qualify(binding), constructors))
+            case n.Datatype(_, clauses):
+                bare = tuple(
+                    [self.constructor(instance, self.binding(clause.name)).bare for clause in clauses]
+                )
+                return writer.call(declaration, dotted.productions, writer.constant(bare))
+            case n.Subtype(_, clauses):
+                parts = [_subtype_clause(writer, clause, scope) for clause in clauses]
+                return writer.call(declaration, sets.union_of, python_list(parts))
+            case n.PatternDefinition(pattern):
+                unpacked = self.unnamed(instance, declaration, binding)
+            case _:
+                pattern, unpacked = self._argument(instance, binding)
+        index = pattern_variables(self.model, pattern).index(binding)
+        return f"{writer.constant(unpacked.thunk())}.force()[{index}]"
+
+    def _argument(self, instance: Instance, parameter: Binding) -> tuple[n.Pattern, Definition]:
+        if instance.maker and instance.module is parameter.module and instance.module:
+            patterns = _declaration(instance.module, n.Module).parameters
+            for pattern, argument in zip(patterns, instance.arguments, strict=True):
+                if parameter in pattern_variables(self.model, pattern):
+                    scope = Scope(instance.maker, {}, owner=instance.name)
+                    return pattern, Definition(self, argument, [Clause((), argument)], scope, unpacks=pattern)
+        raise EvaluationError("no-value", f"`{parameter.name}` has a value only in an instance of its module")
+
+    # Events and processes
+
+    def channels(self, instance: Instance) -> Iterator[Constructor]:
+        """Those of an instance, and of the instances that it declares."""
+        for binding in self.model.definitions:
+            if binding.kind in (Kind.CHANNEL, Kind.INSTANCE) and _comes_with(binding, instance.module):
+                if binding.kind is Kind.CHANNEL:
+                    yield self.constructor(instance, binding)
+                else:
+                    yield from self.channels(self._instance(Place(instance, binding)))
+
+    def all_events(self) -> sets.AnySet:
+        if self._all_events is None:
+            self._all_events = dotted.productions([channel.bare for channel in self.channels(self.top)])
+        return self._all_events
+
+    def processes_in(self, scope: Scope) -> Processes:
+        return self.timed_processes if scope.timed else self.processes
+
+    @cached_property
+    def timed_processes(self) -> TimedProcesses:
+        tocks = [b for b in self.model.definitions if b.name == "tock" and b.kind is Kind.CHANNEL]
+        tock = next((binding for binding in tocks if not binding.module), tocks[0] if tocks else None)
+        if tock is None:
+            raise EvaluationError("no-value", "A Timed section needs `channel tock`")
+        return TimedProcesses(self.events, self.constructor(self.top, tock).bare)
+
+    @cached_property
+    def process_functions(self) -> dict[str, builtins.Native]:
+        return builtins.process_functions(self)
+
+
+def _declaration(binding: Binding, kind: type[_Node]) -> _Node:
+    declaration = binding.declarations[0]
+    assert isinstance(declaration, kind)
+    return declaration
+
+
+def _subtype_clause(writer: Writer, clause: n.Constructor, scope: Scope) -> str:
+    fields = [type_set(writer, field, scope) for field in clause.fields]
+    return writer.call(clause, products.subtype_clause, writer.value(clause.name, scope), *fields)
+
+
+def _comes_with(binding: Binding, module: Binding | None) -> bool:
+    """Whether a copy of the module has a copy of the binding: no module with parameters lies between."""
+    around = binding.module
+    while around is not module:
+        if around is None or _declaration(around, n.Module).parameters:
+            return False
+        around = around.module
+    return True

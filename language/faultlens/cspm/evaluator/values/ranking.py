@@ -1,0 +1,27 @@
+"""One total order on the values of each type, which is the same in every run.
+
+Constructors rank as they are declared. A value that is not Python's own has its key in `rank`.
+"""
+
+from collections.abc import Iterable
+
+from faultlens.cspm.evaluator.values import Value
+
+_OWN_RANK = (int, bool, str)
+
+
+def rank(value: Value) -> Value:
+    if type(value) in _OWN_RANK:
+        return value
+    if isinstance(value, tuple):
+        return tuple([item if type(item) is int else rank(item) for item in value])
+    if type(value) is frozenset:
+        return tuple(sorted([rank(member) for member in value]))
+    return value.rank
+
+
+def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
+    listed = list(values)
+    if len(listed) > 1:
+        listed.sort(key=None if type(listed[0]) in _OWN_RANK else rank)
+    return tuple(listed)
