@@ -3,20 +3,12 @@ import subprocess
 import sys
 from concurrent.futures import CancelledError, wait
 
-import psutil
 import pytest
 
 from faultlens.source.limits import LimitReached, Limits
 from faultlens_server.jobs.pool import WorkerPool
 from tests.jobs import tasks
-from tests.jobs.tasks import process_of, wait_until
-
-
-def is_gone(process_id):
-    try:
-        return psutil.Process(process_id).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+from tests.jobs.tasks import is_gone, process_of, wait_until
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from faultlens.source.files import write_atomically
 from faultlens_server.jobs.code_version import code_version
 from faultlens_server.jobs.plain_data import NotPlainData, decode, encode
 
@@ -67,8 +66,14 @@ class CachingExecutor(Executor):
             return
         with suppress(OSError, NotPlainData):
             data = encode(future.result(), decided=True)
-            write_atomically(str(self._folder / key), _seal(key, data) + data)
-            (self._folder / key).chmod(0o600)
+            self._write(self._folder / key, _seal(key, data) + data)
+
+    @staticmethod
+    def _write(entry: Path, content: bytes) -> None:
+        """No need to be atomic, or to wait for the disk: half an entry fails its seal."""
+        entry.unlink(missing_ok=True)
+        with open(entry, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            file.write(content)
 
     def _forget_old_entries(self) -> None:
         with suppress(OSError), os.scandir(self._folder) as entries:
