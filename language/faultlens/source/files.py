@@ -72,7 +72,7 @@ def write_source(source: SourceText) -> None:
     try:
         data = encode(source)
     except UnicodeEncodeError as error:
-        raise OSError(errno.EILSEQ, f"The text cannot be saved as {error.encoding}", source.path) from error
+        raise OSError(errno.EILSEQ, f"The text cannot be saved as {source.encoding}", source.path) from error
     write_atomically(source.path, data)
 
 

@@ -35,7 +35,7 @@ class _Block:
 
 
 class Indenter:
-    """Is told of each token of one declaration in turn: `column_of` if it starts a line, and then `placed`."""
+    """Hears of each token of a declaration in turn: `column_of` if it starts a line, and then `placed`."""
 
     def __init__(self, column: int) -> None:
         self._blocks = [_Block("", column, column + STEP, is_empty=False)]
@@ -49,7 +49,7 @@ class Indenter:
 
     @classmethod
     def for_tokens(cls, column: int, tokens: Iterable[tuple[str, bool]]) -> "Indenter":
-        """Given each token's kind and whether it starts a line, since a first operand allows for later ones."""
+        """Given each token's kind and whether it starts a line, as a first operand allows for later ones."""
         trial = cls(column)
         for kind, starts_line in tokens:
             if kind == "_NEWLINE":

@@ -47,6 +47,7 @@ _WORD = r"[A-Za-z][A-Za-z0-9_]*+'*+"
 _STRING = r'"(?:[^"\\\r\n]|\\[^\r\n])*+"'
 _OPEN_STRING = r'"[^\r\n]*'
 _CHAR = r"'(?:\\[^\r\n]|[^\\\r\n])'"
+_TAG = r":\s*+\[\s*+[A-Za-z][\w\s-]*+(?:\[[\w\s]*+\]\s*+)?\]"
 # `(|~| x : S @ P)` does not open a map, and `<x>==s` has no `>=`.
 _NOT_BEFORE = {"(|": "(?![|~])", ">=": "(?![=>])"}
 _SYMBOL = "|".join(
@@ -55,7 +56,7 @@ _SYMBOL = "|".join(
 _TOKEN = re.compile(
     rf"[{_BLANK}]*+(?:(?P<NAME>{_WORD}(?:::{_WORD})*+)"
     r"|(?P<REFINES>\[(?:T|FD?|VD?|RD?)=)"
-    r"|(?P<TAG>:\s*+\[\s*+[A-Za-z][\w\s-]*+(?:\[[\w\s]*+\]\s*+)?\](?:[ \t]*+:(?!\s*+\[))?)"
+    rf"|(?P<TAG>{_TAG}(?:[ \t]*+(?!{_TAG}):)?)"
     rf"|(?P<SYMBOL>{_SYMBOL})|(?P<NUMBER>[0-9]+)|(?P<STRING>{_STRING})|(?P<CHAR>{_CHAR})"
     rf"|(?P<ERROR>{_OPEN_STRING}|.)|\Z)",
     re.DOTALL,

@@ -11,7 +11,7 @@ from faultlens.cspm.syntax.lexer import DECLARATION_KEYWORDS, KEYWORDS, Token
 from faultlens.cspm.syntax.tables import END
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, Note, Severity
 from faultlens.source.spans import SourceText
-from faultlens.source.typeset import typeset_diagnostics
+from faultlens.source.typeset import typeset_diagnostic, typeset_diagnostics
 
 _DESCRIPTIONS = {
     "NAME": "a name",
@@ -41,6 +41,7 @@ _WORTH_NAMING = (
     ),
     *("||", "<->", "<-", "=>", "REFINES", "PROPERTY", "_SECTION_START", "NAME", "STRING", ","),
 )
+_AFTER_A_NAME = frozenset({",", ")", "}", "|}", "->", ".", "?", "!", END})
 _BORROWED = {"&&": "and", "=<": "<=", "/=": "!=", "<>": "!=", "=>": "->", ":=": "=", "||": "|||"}
 """Spellings from other languages, and CSPm's. One is offered only where CSPm's would fit."""
 
@@ -60,13 +61,15 @@ def explain_unexpected(
     if typeset := typeset_diagnostics(source, (token.start for token in tokens if token.kind == "ERROR")):
         return typeset
     stop = _Stop(source, tokens, index, expected, goal)
-    found = (
-        stop.foreign_form() or stop.bad_token() or stop.known_slip() or stop.unbalanced() or stop.in_general()
-    )
-    return [found]
+    guesses = (stop.foreign_form, stop.bad_token, stop.misused_word, stop.stray_line, stop.misused_symbol)
+    return [next(filter(None, (guess() for guess in (*guesses, stop.unbalanced))), None) or stop.in_general()]
 
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
+def misspelt_keyword(word: Token) -> str | None:
+    return _closest(word.text.lower(), DECLARATION_KEYWORDS)
+
+
+def _closest(word: str, choices: Iterable[str]) -> str | None:
     from difflib import get_close_matches  # Only a broken file pays for the import.
 
     return next(iter(get_close_matches(word[:40], sorted(choices), 1, 0.75)), None)
@@ -111,8 +114,8 @@ class _Stop:
         if first.kind == "assert" and self.token.kind == END and "REFINES" in self.expected:
             message = "an assertion needs a refinement such as `[T=` or a property such as `:[deadlock free]`"
             return self._error("syntax-assertion", message + "; only FDR2 took a Boolean", first)
-        if self.goal == "piece" and self.index == 1 and first.text in ("pragma", "print_ltl", "assert_ltl"):
-            return self._error("syntax-dialect", f"`{first.text}` is no part of FDR 4's CSPm", first)
+        if self.index == 1 and first.text == "pragma":
+            return self._error("syntax-dialect", "`pragma` is no part of FDR 4's CSPm", first)
         if self.source.text.startswith("{\\rtf", first.start):
             return self._error("syntax-character", "this file is Rich Text; save it as plain text", first)
         return None
@@ -126,7 +129,7 @@ class _Stop:
             return self._error("syntax-unclosed-comment", "this comment is never closed with `-}`")
         if kind == "TAG":
             phrase = read_tag(self.token)[0]
-            if near := closest(phrase.lower(), TAG_KINDS):
+            if near := _closest(phrase.lower(), TAG_KINDS):
                 fix = re.sub(r"[A-Za-z][\w\s-]*?(?=\s*[\[\]])", near, text, count=1)
                 return self._error("syntax-assertion", f"unknown property; did you mean `{near}`?", fix=fix)
             known = ", ".join(f"`{name}`" for name in TAG_KINDS)
@@ -138,6 +141,8 @@ class _Stop:
         if kind != "ERROR":
             return None
         if text[0] == '"':
+            if curly := re.search("[“”]", text):
+                return typeset_diagnostic(self.source, start + curly.start())
             return self._error("syntax-literal", "this string is not closed on its line")
         if text == "'":
             return self._error(
@@ -149,70 +154,78 @@ class _Stop:
         detail = f"U+{ord(text):04X} {name}".strip()
         return self._error("syntax-character", f"{shown} ({detail}) has no meaning in CSPm{advice}")
 
-    def known_slip(self) -> Diagnostic | None:
-        token, previous, first = self.token, self.previous, self.tokens[0]
-        if self.goal == "piece" and self.index == 1 and first.kind == "NAME":
-            if token.kind in ("NAME", "STRING") and (
-                near := closest(first.text.lower(), DECLARATION_KEYWORDS)
+    def misused_word(self) -> Diagnostic | None:
+        token, first = self.token, self.tokens[0]
+        if self.goal == "piece" and self.index == 1:
+            if (
+                first.kind == "NAME"
+                and token.kind in ("NAME", "STRING")
+                and (near := misspelt_keyword(first))
             ):
                 return self._error("syntax-error", f"unknown keyword; did you mean `{near}`?", first, near)
-            if "::" in first.text and self.at_end:
+            if "::" in first.text and first.kind == "NAME" and self.at_end:
                 message = "a type annotation needs a space beside its `::`"
                 return self._error("syntax-error", message, first, " :: ".join(first.text.split("::", 1)))
-        if token.kind == "_NEWLINE" and self.following.kind in ("-", "<", "(") and END in self.expected:
-            message = f"a line that begins with {_quoted(self.following)} starts a new declaration"
-            return self._error("syntax-error", message + "; to continue, move it up a line", self.following)
-        if token.kind == "_NEWLINE" and END in self.expected:
+            if first.kind in KEYWORDS and token.kind in ("=", "->"):
+                return self._error("syntax-error", f"`{first.text}` is a reserved word, not a name", first)
+        if self.expected == {"NAME"}:
+            stands_as_name = token.kind in KEYWORDS
+        else:
+            stands_as_name = token.kind in DECLARATION_KEYWORDS and self.following.kind in _AFTER_A_NAME
+        if stands_as_name and "NAME" in self.expected:
+            return self._error("syntax-error", f"`{token.text}` is a reserved word, not a name")
+        return None
+
+    def stray_line(self) -> Diagnostic | None:
+        if self.token.kind != "_NEWLINE" or END not in self.expected:
+            return None
+        if self.following.kind in ("-", "_SEQUENCE_START", "("):
             message = (
-                "this line neither continues the one before nor declares anything; is an operator missing?"
+                f"a line that begins with {_quoted(self.following)} starts a new declaration; move it up"
             )
-            return self._error("syntax-error", message, self.following)
-        if token.kind == "<-" and self.following.start == token.end:
-            if "_SEQUENCE_START" in self.expected or "<" in self.expected:
+        else:
+            message = "this line neither continues the last nor declares anything; is an operator missing?"
+        return self._error("syntax-error", message, self.following)
+
+    def misused_symbol(self) -> Diagnostic | None:
+        token, previous, expected = self.token, self.previous, self.expected
+        text = self.source.text
+        if token.kind == "<-" and self.following.start == token.end and expected & {"_SEQUENCE_START", "<"}:
+            return self._error(
+                "syntax-error", "`<-` is one symbol; for `<` and a minus, write `< -`", fix="< -"
+            )
+        if token.kind == "->" and "=>*" in expected:
+            return self._error("syntax-error", "the type of a function has brackets, as in `(a) -> b`")
+        if text.startswith("//", previous.start) or text.startswith(("//", "/*"), token.start):
+            return self._error("syntax-error", "comments are written `-- like this` or `{- like this -}`")
+        for first, second in pairwise(self.tokens[: self.index]):
+            if first.kind == second.kind == "\\" and first.end == second.start and "@" in expected:
                 return self._error(
-                    "syntax-error", "`<-` is one symbol; write `< -` for `<` and a minus", fix="< -"
+                    "syntax-error", "hiding has one backslash", self._joined(first, second), "\\"
                 )
-        elif (
-            token.kind == "="
-            and "==" in self.expected
-            and any(t.kind == "=" for t in self.tokens[: self.index])
+        if self.index > 1 and re.fullmatch(
+            r"\[[A-Za-z]+=", (joined := self._joined(self.tokens[self.index - 2], token)).text
         ):
-            if self.expected & {"then", ")", "}", "_SEQUENCE_END"}:
+            return self._error("syntax-assertion", "a refinement is written `[T=`, `[F=` or `[FD=`", joined)
+        for candidate in (self._joined(previous, token), self._joined(token, self.following), token):
+            ours = _BORROWED.get(candidate.text)
+            if ours and (ours in expected or candidate.start < token.start):
+                message = f"unexpected {_quoted(candidate)}; did you mean `{ours}`?"
+                return self._error("syntax-error", message, candidate, ours)
+        if (
+            token.kind == "="
+            and "==" in expected
+            and any(each.kind == "=" for each in self.tokens[: self.index])
+        ):
+            if expected & {"then", ")", "}", "_SEQUENCE_END"}:
                 return self._error("syntax-error", "`=` defines; to compare, write `==`", fix="==")
             return self._error(
-                "syntax-error", "unexpected `=`: each declaration needs its own line, and `==` compares"
+                "syntax-error", "unexpected `=`: a declaration needs its own line, and `==` compares"
             )
-        word = previous if token.kind == "=" or self.index == 1 else token
-        if (
-            word.kind in KEYWORDS
-            and (token.kind == "=" or self.expected == {"NAME"})
-            and "NAME" in self.expected
-        ):
-            if word.kind in DECLARATION_KEYWORDS and word is previous and token.kind in KEYWORDS:
-                word = token
-            if word is token or (token.kind == "=" and word.kind not in ("datatype", "nametype", "subtype")):
-                return self._error(
-                    "syntax-error", f"`{word.text}` is a reserved word, so it cannot be a name", word
-                )
-        return self._borrowed_spelling()
-
-    def _borrowed_spelling(self) -> Diagnostic | None:
-        for first, second in pairwise(self.tokens[: self.index]):
-            if first.kind == second.kind == "\\" and first.end == second.start and "@" in self.expected:
-                doubled = first._replace(end=second.end)
-                return self._error("syntax-error", "hiding is written with one backslash", doubled, "\\")
-        joined = Token(
-            "", self.source.text[self.previous.start : self.token.end], self.previous.start, self.token.end
-        )
-        if joined.text == "//" or self.source.text.startswith(("//", "/*"), self.token.start):
-            return self._error("syntax-error", "comments are written `-- like this` or `{- like this -}`")
-        for token in (joined, self.token):
-            ours = _BORROWED.get(token.text)
-            if ours and (ours in self.expected or (token is joined and self.index)):
-                return self._error(
-                    "syntax-error", f"unexpected {_quoted(token)}; did you mean `{ours}`?", token, ours
-                )
         return None
+
+    def _joined(self, first: Token, last: Token) -> Token:
+        return Token("", self.source.text[first.start : last.end], first.start, last.end)
 
     def unbalanced(self) -> Diagnostic | None:
         opened: list[Token] = []

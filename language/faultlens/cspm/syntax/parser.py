@@ -54,8 +54,8 @@ class Parse:
 
 
 class _Unexpected(Exception):
-    def __init__(self, index: int, states: list[int]) -> None:
-        self.index, self.states = index, states
+    def __init__(self, index: int) -> None:
+        self.index = index
 
 
 def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
@@ -67,8 +67,9 @@ def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
     tokens.append(Token(END, "", end, end))
     local = SourceText(chunk.path, chunk.text)
     builder = Builder(chunk)
+    start = "expression" if goal == "event" else goal
     try:
-        tree = _run(tokens, "expression" if goal == "event" else goal, builder)
+        tree = _run(tokens, start, builder)
         if goal == "event":
             tree = Chain.take_event(builder, tree)
         for node, message in builder.misplaced.items():
@@ -81,7 +82,8 @@ def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
             None, (Diagnostic(problem.code, problem.message, local.span(problem.start, problem.end)),)
         )
     except _Unexpected as stop:
-        return Parse(None, tuple(explain_unexpected(local, tokens, stop.index, _expected(stop.states), goal)))
+        expected = _expected(tokens[: stop.index], start)
+        return Parse(None, tuple(explain_unexpected(local, tokens, stop.index, expected, goal)))
     return Parse(tree, tuple(explain_lenient(local, token) for token in reading.lenient))
 
 
@@ -117,7 +119,7 @@ def _run(tokens: list[Token], goal: str, builder: Builder) -> Any:
             if step is None:
                 if state == last_state and kind == END:
                     return values[0]
-                raise _Unexpected(index, states)
+                raise _Unexpected(index)
             if step >= 0:
                 break
             symbol, size, build, pick = reductions[~step]
@@ -140,21 +142,29 @@ def _run(tokens: list[Token], goal: str, builder: Builder) -> Any:
     raise AssertionError("no state shifts the end of the text")
 
 
-def _expected(states: list[int]) -> set[str]:
-    """The kinds of token that could come next. A state's own list is too long: LALR merges contexts."""
+def _expected(read: list[Token], goal: str) -> set[str]:
+    """The kinds of token that could follow those that were read.
+
+    The state where the parse stopped cannot tell: LALR merges contexts, and reduces before it sees an error.
+    """
     tables, _ = _machine()
-    last_states = {last for _, last in tables.first_and_last_states.values()}
-    symbols = {rule.symbol for rule in tables.rules}
+    first_state, last_state = tables.first_and_last_states[goal]
 
-    def fits(kind: str) -> bool:
-        stack = list(states)
-        while (step := tables.actions[stack[-1]].get(kind)) is not None and step < 0:
+    def shift(states: list[int], kind: str) -> bool:
+        while (step := tables.actions[states[-1]].get(kind)) is not None and step < 0:
             rule = tables.rules[~step]
-            del stack[len(stack) - rule.size :]
-            stack.append(tables.actions[stack[-1]][rule.symbol])
-        return step is not None or (kind == END and stack[-1] in last_states)
+            del states[len(states) - rule.size :]
+            states.append(tables.actions[states[-1]][rule.symbol])
+        if step is None:
+            return kind == END and states[-1] == last_state
+        states.append(step)
+        return True
 
-    return set(filter(fits, {END, *tables.actions[states[-1]]} - symbols))
+    states = [first_state]
+    for token in read:
+        shift(states, token.kind)
+    kinds = {END, *tables.actions[states[-1]]} - {rule.symbol for rule in tables.rules}
+    return {kind for kind in kinds if shift(list(states), kind)}
 
 
 def _check_depth(level: list[n.Node]) -> None:

@@ -11,14 +11,14 @@ from faultlens.cspm.syntax.lexer import (
     code_tokens,
     without_comments,
 )
-from faultlens.cspm.syntax.messages import closest
+from faultlens.cspm.syntax.messages import misspelt_keyword
 
 
 def broken(chunk: n.Chunk) -> n.Broken:
     tokens = code_tokens(without_comments(chunk.text))
     keyword = tokens[0].kind if tokens[0].kind in DECLARATION_KEYWORDS else ""
     if len(tokens) > 1 and tokens[0].kind == "NAME" and tokens[1].kind in ("NAME", "STRING"):
-        keyword = closest(tokens[0].text.lower(), DECLARATION_KEYWORDS) or ""
+        keyword = misspelt_keyword(tokens[0]) or ""
     names = {
         token.text: n.Name(token.text, chunk=chunk, start=token.start, end=token.end)
         for token in reversed(_defining(keyword, tokens))

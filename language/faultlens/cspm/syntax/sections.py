@@ -95,7 +95,7 @@ class DeclarationReader(ABC):
             self._open.append(_Section(piece, parsed))
         elif isinstance(declaration, n.Include):
             self._members().extend(self.included(declaration, self._enclosing()))
-        elif kind in ("assert", "print") and (section := self._forbidding(kind)):
+        elif isinstance(declaration, n.Assertion | n.Print) and (section := self._forbidding(kind)):
             message = f"`{kind}` cannot stand inside a {section}; move it to the top level"
             self._error("syntax-misplaced", message, offset, offset + len(kind))
             self._members().append(broken(declaration.chunk))

@@ -6,7 +6,7 @@ begin a declaration does so, whatever was left open before it. The work on each 
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from faultlens.cspm.syntax.context import ENDS_OPERAND, STARTS_DECLARATION
@@ -58,7 +58,7 @@ def split(text: str) -> list[Piece]:
     for match in _LINE.finditer(without_comments(text)):
         if line := _read_line(match.group().rstrip()):
             lines.append((match.start(), line))
-    splitter = _Splitter(_unclosed_lets(lines))
+    splitter = _Splitter(lines)
     for offset, line in lines:
         splitter.add_line(offset, line)
     splitter.finish_piece()
@@ -127,11 +127,13 @@ class _OpenPiece:
 
 
 class _Splitter:
-    def __init__(self, unclosed_lets: set[int]) -> None:
+    def __init__(self, lines: list[tuple[int, _Line]]) -> None:
         self.pieces: list[_OpenPiece] = []
         self._piece: _OpenPiece | None = None
-        self._unclosed_lets = unclosed_lets
-        self._timed_sections = 0
+        self._lines = lines
+        self._unclosed_lets = _unclosed_lets(lines)
+        self._timed_columns: list[int] = []
+        """Of the Timed sections that are open."""
 
     def add_line(self, offset: int, line: _Line) -> None:
         tokens = line.tokens
@@ -149,9 +151,7 @@ class _Splitter:
                     continue
                 piece.brackets += 1
                 piece.braces += kind == "{"
-            elif kind in ("exports", "endmodule") or (
-                kind == "}" and self._timed_sections and not piece.braces
-            ):
+            elif kind in ("exports", "endmodule") or (kind == "}" and self._ends_section(piece, tokens)):
                 if index > taken:
                     self._extend(piece, offset, tokens[index - 1])
                 self._add_divider(offset, tokens[index])
@@ -185,6 +185,19 @@ class _Splitter:
             return False
         return piece.last in ENDS_OPERAND or piece.last in _MAY_END
 
+    def _ends_section(self, piece: _OpenPiece, line: list[Token]) -> bool:
+        """Whether a `}` on this line does. Where one is missing, indentation tells which."""
+        if not self._timed_columns or not piece.braces:
+            return bool(self._timed_columns)
+        return (
+            len(line) == 1 and line[0].start == self._timed_columns[-1] < piece.column and self._lacks_brace
+        )
+
+    @cached_property
+    def _lacks_brace(self) -> bool:
+        kinds = [line.tokens[index].kind for _, line in self._lines for index in line.marks]
+        return kinds.count("{") > kinds.count("}")
+
     def _begin(self, offset: int, token: Token) -> _OpenPiece:
         self._piece = _OpenPiece(
             token.kind, offset + token.start, token.start, token.kind in DECLARATION_KEYWORDS
@@ -200,7 +213,7 @@ class _Splitter:
         kind = token.kind
         if kind == "}":
             kind = "end"
-            self._timed_sections -= self._timed_sections > 0
+            self._timed_columns.pop()
         self.pieces.append(_OpenPiece(kind, offset + token.start, token.start, True, offset + token.end))
 
     def finish_piece(self) -> None:
@@ -211,7 +224,8 @@ class _Splitter:
         if before and not piece.declares and _continues(before, piece):
             before.end, before.last = piece.end, piece.last
             return
-        self._timed_sections += piece.kind == "Timed"
+        if piece.kind == "Timed":
+            self._timed_columns.append(piece.column)
         self.pieces.append(piece)
 
 
