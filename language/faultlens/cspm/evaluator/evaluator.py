@@ -12,6 +12,7 @@ from faultlens.cspm.evaluator.compiler.code import Unit
 from faultlens.cspm.evaluator.compiler.definitions import result_of
 from faultlens.cspm.evaluator.compiler.scopes import Scope
 from faultlens.cspm.evaluator.errors import MAX_LISTED, EvaluationError
+from faultlens.cspm.evaluator.portable import Literals, Meanings
 from faultlens.cspm.evaluator.program import Program
 from faultlens.cspm.evaluator.values import Value, dotted, sequences, sets
 from faultlens.cspm.evaluator.values.display import show
@@ -19,6 +20,7 @@ from faultlens.cspm.evaluator.values.functions import Thunk
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Binding
 from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.fragments import generated, parse_expression
 from faultlens.cspm.terms import FIRST_EVENT, TAU, TICK, EventSet, Term
 from faultlens.source.limits import Budget
 from faultlens.source.spans import Span
@@ -40,8 +42,11 @@ class Evaluator:
         self._events = self._program.events
         self._results: dict[tuple[n.Expression, bool], Thunk] = {}
         self._names = dict(_SPECIAL_EVENTS)
+        self._numbers = {name: event for event, name in _SPECIAL_EVENTS.items()}
+        self._meanings = Meanings(self._program)
+        self._literals = Literals(self._program)
         # Where the work has no expression of its own, an error is blamed on the one evaluated last.
-        self._site: n.Node = n.Name("", chunk=n.Chunk("", "", _start_of(model)), start=0, end=0)
+        self._site: n.Node = n.Name("", chunk=generated("", _start_of(model)), start=0, end=0)
 
     @property
     def budget(self) -> Budget:
@@ -82,6 +87,13 @@ class Evaluator:
         term = self._evaluate(expression, as_process=True)
         return self._run(lambda: _as_process(term))
 
+    def meaning(self, process: Term) -> str | None:
+        """A key that the evaluator of another model gives only to the same process.
+
+        Only the call of a non-local definition has one, and only if its arguments can be keyed.
+        """
+        return self._run(lambda: self._meanings.of(process))
+
     # Events
 
     def event(self, expression: n.Expression) -> int:
@@ -102,6 +114,13 @@ class Evaluator:
         if event not in self._names:
             self._names[event] = self.show(self._events.value(event))
         return self._names[event]
+
+    def event_named(self, name: str) -> int:
+        """The inverse of `event_name`, also for an event that has not been met yet."""
+        if name not in self._numbers:
+            node = parse_expression(generated(name, self.model.span(self._site)))
+            self._numbers[name] = self._run(lambda: self._events.number(self._literals.read(node)))
+        return self._numbers[name]
 
     def event_parts(self, event: int) -> tuple[str, tuple[str, ...]]:
         """The event's channel, and each of its fields."""

@@ -51,6 +51,7 @@ class Program:
         self.top = Instance()
         self._instances: dict[Place, Instance] = {}
         self._constructors: dict[Place, Constructor] = {}
+        self._places: dict[Constructor, Place] = {}
         self._constants: dict[Place, Thunk] = {}
         self._definitions: dict[tuple[Instance, Binding | n.Node], Definition] = {}
         self._reached: dict[Binding, frozenset[Binding]] = {}
@@ -96,7 +97,7 @@ class Program:
             parent, module = self.locate(declaration.module, maker)
             position = (*maker.position, self._positions[binding])
             self._instances[place] = Instance(
-                maker.qualify(binding), position, module, parent, maker, declaration.arguments
+                maker.qualify(binding), position, module, parent, maker, binding, declaration.arguments
             )
         return self._instances[place]
 
@@ -131,7 +132,11 @@ class Program:
             self._constructors[place] = Constructor(
                 instance.qualify(binding), position, field_sets, self.pacer
             )
+            self._places[self._constructors[place]] = place
         return self._constructors[place]
+
+    def place_of(self, constructor: Constructor) -> Place:
+        return self._places[constructor]
 
     def _declared_fields(self, binding: Binding) -> Sequence[n.Expression]:
         if binding.kind is Kind.CHANNEL:
@@ -198,18 +203,18 @@ class Program:
 
     # Events and processes
 
-    def channels(self, instance: Instance) -> Iterator[Constructor]:
-        """Those of an instance, and of the instances that it declares."""
+    def members(self, instance: Instance, *kinds: Kind) -> Iterator[Place]:
+        """What an instance declares of some kinds, with the members of the instances that it declares."""
         for binding in self.model.definitions:
-            if binding.kind in (Kind.CHANNEL, Kind.INSTANCE) and _comes_with(binding, instance.module):
-                if binding.kind is Kind.CHANNEL:
-                    yield self.constructor(instance, binding)
-                else:
-                    yield from self.channels(self._instance(Place(instance, binding)))
+            if binding.kind in kinds and _comes_with(binding, instance.module):
+                yield Place(instance, binding)
+            elif binding.kind is Kind.INSTANCE and _comes_with(binding, instance.module):
+                yield from self.members(self._instance(Place(instance, binding)), *kinds)
 
     def all_events(self) -> sets.AnySet:
         if self._all_events is None:
-            self._all_events = dotted.productions([channel.bare for channel in self.channels(self.top)])
+            channels = [self.constructor(*place).bare for place in self.members(self.top, Kind.CHANNEL)]
+            self._all_events = dotted.productions(channels)
         return self._all_events
 
     def processes_in(self, scope: Scope) -> Processes:

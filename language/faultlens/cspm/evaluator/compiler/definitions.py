@@ -159,7 +159,8 @@ def write_result(writer: Writer, node: n.Expression, scope: Scope, *, as_process
     """Writes statements that return the node's value."""
     while True:
         if isinstance(node, n.Let):
-            node, scope = node.body, _Let(writer, node, scope).bind()
+            scope = _Let(writer, node, scope).bind()
+            node = node.body
         elif isinstance(node, n.If) and writer.indentation < MAX_NESTING:
             with writer.block():
                 writer.begin(f"if {writer.value(node.condition, scope)}")

@@ -21,7 +21,7 @@ Symbol: TypeAlias = Binding | n.Node
 class Instance:
     """One copy of a module's declarations, or with no module, the script's own.
 
-    `arguments` are to be read in the instance `maker`, where this one is declared.
+    `binding` is its name in the instance `maker`, where its `arguments` are to be read.
     """
 
     name: str = ""
@@ -29,6 +29,7 @@ class Instance:
     module: Binding | None = None
     parent: Instance | None = None
     maker: Instance | None = None
+    binding: Binding | None = None
     arguments: tuple[n.Expression, ...] = ()
 
     def owner_of(self, binding: Binding) -> Instance:

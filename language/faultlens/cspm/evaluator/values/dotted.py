@@ -301,7 +301,7 @@ class Splitter(dict[Data, tuple[Value, ...] | None]):
 
     def _split(self, value: Value) -> tuple[Value, ...] | None:
         waiting = list(reversed(value)) if type(value) is Dots else [value]
-        found = []
+        found: list[Value] = []
         for index, part in enumerate(self._shape, 1):
             if not waiting:
                 return None

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from faultlens.cspm.evaluator.errors import MAX_LISTED, EvaluationError, too_large
 from faultlens.cspm.evaluator.values import Value
@@ -115,15 +116,16 @@ class Counting(Stream):
         return hash(self.first)
 
 
-class _Joining(NamedTuple):
+@dataclass(slots=True)
+class _Joining:
     left: Seq
     right: Seq
 
     def __call__(self) -> Seq:
-        left, right = self
+        left, right = self.left, self.right
         # Turning (a^b)^c into a^(b^c) keeps a sequence that grew at its end from recursing.
-        while isinstance(left, Stream) and isinstance(left.pending, _Joining):
-            left, right = left.pending.left, Stream(pending=_Joining(left.pending.right, right))
+        while isinstance(left, Stream) and isinstance(inner := left.pending, _Joining):
+            left, right = inner.left, Stream(pending=_Joining(inner.right, right))
         if not left:
             return right
         if isinstance(left, Stream):

@@ -153,6 +153,7 @@ class Union(SymbolicSet):
     def __init__(self, listed: frozenset[Value], parts: list[SymbolicSet]) -> None:
         self.listed = listed
         self.parts = parts
+        self.all_parts: list[AnySet] = [listed, *parts]
         self._by_constructor: dict[object, list[SymbolicSet]] = {}
         for part in parts:
             self._by_constructor.setdefault(part.constructor, []).append(part)
@@ -177,10 +178,10 @@ class Union(SymbolicSet):
         return chain(self.listed, *[part.members for part in self.parts])
 
     def within(self, other: AnySet) -> bool:
-        return all(evidently_within(part, other) for part in [self.listed, *self.parts])
+        return all(evidently_within(part, other) for part in self.all_parts)
 
     def describe(self) -> Iterable[Value]:
-        parts = [self.listed, *self.parts] if self.listed else self.parts
+        parts = self.all_parts if self.listed else self.parts
         return [["Union({"], *[piece for part in parts for piece in ([", "], part)][1:], ["})"]]
 
 
@@ -278,7 +279,7 @@ def intersection(left: AnySet, right: AnySet) -> AnySet:
     if evidently_within(larger, smaller):
         return larger
     if isinstance(smaller, Union):
-        return union_of([intersection(part, larger) for part in [smaller.listed, *smaller.parts]])
+        return union_of([intersection(part, larger) for part in smaller.all_parts])
     return simplest(Filtered(smaller, larger, keep=True))
 
 
@@ -293,7 +294,7 @@ def difference(left: AnySet, right: AnySet) -> AnySet:
     if evidently_within(left, right):
         return EMPTY
     if isinstance(left, Union):
-        return union_of([difference(part, right) for part in [left.listed, *left.parts]])
+        return union_of([difference(part, right) for part in left.all_parts])
     if isinstance(left, Range) and isinstance(right, Range):
         below = number_set(left.low, min(left.high, right.low - 1))
         return union(below, number_set(max(left.low, right.high + 1), left.high))

@@ -1,0 +1,116 @@
+"""Names for processes and events that mean the same in the evaluator of another model."""
+
+import hashlib
+from functools import cached_property
+
+from faultlens.cspm.evaluator.compiler.definitions import Definition
+from faultlens.cspm.evaluator.compiler.scopes import Instance
+from faultlens.cspm.evaluator.errors import EvaluationError
+from faultlens.cspm.evaluator.processes import Delayed
+from faultlens.cspm.evaluator.program import Program
+from faultlens.cspm.evaluator.values import Value, sets
+from faultlens.cspm.evaluator.values.dotted import Data, dot_all
+from faultlens.cspm.evaluator.values.functions import Function
+from faultlens.cspm.evaluator.values.sequences import Counting, Stream
+from faultlens.cspm.evaluator.values.structures import Map, Tuple
+from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.terms import Term
+
+
+class _NotPortable(Exception):
+    pass
+
+
+class Meanings:
+    """Hashes a named process by the text that it reaches and the values of its arguments."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._of_places: dict[tuple[Instance, Binding], str] = {}
+        self._of_terms: dict[Term, str] = {}
+
+    def of(self, term: Term) -> str | None:
+        try:
+            return self._of_term(term)
+        except _NotPortable:
+            return None
+
+    def _of_term(self, term: Term) -> str:
+        if term not in self._of_terms:
+            if not isinstance(term, Delayed):
+                raise _NotPortable
+            spelled = f"{self._of_definition(term.table.naming)}{self._spell(term.arguments)}"
+            self._of_terms[term] = hashlib.blake2b(spelled.encode(), digest_size=16).hexdigest()
+        return self._of_terms[term]
+
+    def _of_definition(self, definition: object) -> str:
+        if not isinstance(definition, Definition) or not definition.binding or definition.binding.local:
+            raise _NotPortable
+        return self._of_place(definition.scope.instance, definition.binding)
+
+    def _of_place(self, instance: Instance, binding: Binding) -> str:
+        if (instance, binding) not in self._of_places:
+            parts = [instance.qualify(binding), *map(self._program.model.fingerprint, binding.declarations)]
+            if instance.maker and instance.binding:
+                parts.append(self._of_place(instance.maker, instance.binding))
+            self._of_places[instance, binding] = " ".join(parts)
+        return self._of_places[instance, binding]
+
+    def _spell(self, value: Value) -> str:
+        match value:
+            case int() | str():
+                return repr(value)
+            case Data():
+                return (
+                    f"{self._of_place(*self._program.place_of(value.constructor))}{self._spell(value.fields)}"
+                )
+            case tuple():
+                return f"{type(value).__name__}({','.join([self._spell(item) for item in value])})"
+            case frozenset():
+                return f"set {self._spell(sets.members(value))}"
+            case Stream() if not isinstance(value, Counting):
+                return self._spell(value.listed())
+            case Map():
+                return f"map {self._spell(value.pairs())}"
+            case Function():
+                return f"{self._of_definition(value.callee)}{self._spell(value.bound)}"
+            case Term():
+                return self._of_term(value)
+        raise _NotPortable
+
+
+class Literals:
+    """Reads back the text that a value is shown as. Private names of modules count too."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+
+    @cached_property
+    def _places(self) -> dict[str, tuple[Instance, Binding]]:
+        members = self._program.members(self._program.top, Kind.CHANNEL, Kind.CONSTRUCTOR)
+        return {instance.qualify(binding): (instance, binding) for instance, binding in members}
+
+    def read(self, node: n.Expression) -> Value:
+        match node:
+            case n.IntLiteral() | n.BoolLiteral() | n.CharLiteral():
+                return node.value
+            case n.StringLiteral(text):
+                return tuple(text)
+            case n.Unary("-", n.IntLiteral(number)):
+                return -number
+            case n.Name(text) if text in self._places:
+                return self._program.constructor(*self._places[text]).bare
+            case n.Name("emptyMap"):
+                return Map()
+            case n.Dot((first, *rest)):
+                return dot_all(self.read(first), map(self.read, rest))
+            case n.TupleLiteral(items):
+                return Tuple(map(self.read, items))
+            case n.SequenceLiteral(items, ()):
+                return tuple(map(self.read, items))
+            case n.SetLiteral(items, ()):
+                return frozenset(map(self.read, items))
+            case n.MapLiteral(pairs):
+                return Map([(self.read(pair.left), self.read(pair.right)) for pair in pairs])
+        raise EvaluationError("not-an-event", "`{}` is no part of an event of this script", [node.written])
