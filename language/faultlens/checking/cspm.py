@@ -23,12 +23,13 @@ from faultlens.engine.options import EngineOptions
 from faultlens.engine.results import AssertionResult, Verdict
 from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.files import Files
-from faultlens.source.limits import Budget, LimitReached
+from faultlens.source.limits import LimitReached
 from faultlens.source.spans import SourceText
 
 if TYPE_CHECKING:
     from faultlens.engine.checker import Checker
 
+_Statement = n.Assertion | n.Print | n.Broken
 _Result = AssertionResult | PrintResult
 
 _idle_checker: "dict[tuple[Program, EngineOptions], Checker]" = {}
@@ -51,19 +52,20 @@ class Program:
         return analyse(script)
 
 
-def _statements(model: Model) -> list[n.Assertion | n.Print]:
-    return [*model.assertions, *_prints(model.script.declarations)]
+def _statements(declarations: Sequence[n.Declaration]) -> Iterator[_Statement]:
+    """An assertion that does not parse keeps its place among the others, with the verdict `error`."""
+    for each in declarations:
+        if isinstance(each, n.Assertion | n.Print) or (
+            isinstance(each, n.Broken) and each.keyword == "assert"
+        ):
+            yield each
+        elif isinstance(each, n.Timed):
+            yield from _statements(each.declarations)
+        elif isinstance(each, n.Module):
+            yield from _statements((*each.private, *each.exported))
 
 
-def _prints(declarations: Sequence[n.Declaration]) -> Iterator[n.Print]:
-    for declaration in declarations:
-        if isinstance(declaration, n.Print):
-            yield declaration
-        elif isinstance(declaration, n.Timed):
-            yield from _prints(declaration.declarations)
-
-
-def _item_of(model: Model, statement: n.Assertion | n.Print) -> Item:
+def _item_of(model: Model, statement: _Statement) -> Item:
     if isinstance(statement, n.Print):
         return Item(ItemKind.PRINT, print_node(statement.expression), model.span(statement))
     return Item(ItemKind.ASSERTION, assertion_text(statement), model.span(statement))
@@ -85,7 +87,7 @@ def analysis_of(model: Model, warnings: Iterable[Diagnostic] = ()) -> Analysis:
         in_order((*model.diagnostics, *warnings)),
         tuple(model.script.sources.values()),
         model,
-        tuple(_item_of(model, statement) for statement in _statements(model)),
+        tuple(_item_of(model, statement) for statement in _statements(model.script.declarations)),
     )
 
 
@@ -103,8 +105,8 @@ def run_script(
     results: dict[int, _Result] = {}
     pending: dict[Future[_Result], int] = {}
     try:
-        for index in wanted:
-            pending[executor.submit(_run_statement, program, index, options.engine)] = index
+        for index, item in wanted.items():
+            pending[executor.submit(_run_statement, program, index, item, options.engine)] = index
         for future in as_completed(pending):
             index = pending[future]
             results[index] = _result_of(future, wanted[index])
@@ -131,24 +133,24 @@ def _result_of(future: Future[_Result], item: Item) -> _Result:
     return kind(item.name, item.span, Verdict.ERROR, reason=diagnostic.message, diagnostics=(diagnostic,))
 
 
-def _run_statement(program: Program, index: int, options: EngineOptions) -> _Result:
+def _run_statement(program: Program, index: int, item: Item, options: EngineOptions) -> _Result:
     from faultlens.engine.checker import Checker  # The static analysis does without the engine.
 
     # Taken out while in use, so that no two threads share a checker and none survives an exception.
     checker = _idle_checker.pop((program, options), None)
     _idle_checker.clear()
     checker = checker or Checker(program.model(), options)
-    result = _run_on(checker, _statements(checker.model)[index], options)
+    model = checker.model
+    statement = list(_statements(model.script.declarations))[index]
+    assert model.span(statement) == item.span, "the worker read another script than its caller"
+    result: _Result
+    if isinstance(statement, n.Assertion):
+        result = checker.check(statement)
+    elif (errors := model.errors_reached(statement)) or isinstance(statement, n.Broken):
+        raise InputError(errors[0])
+    else:
+        checker.use()
+        value = checker.evaluator.show(checker.evaluator.value(statement.expression))
+        result = PrintResult(item.name, item.span, Verdict.PASS, value)
     _idle_checker[program, options] = checker
     return result
-
-
-def _run_on(checker: "Checker", statement: n.Assertion | n.Print, options: EngineOptions) -> _Result:
-    if isinstance(statement, n.Assertion):
-        return checker.check(statement)
-    if errors := checker.model.errors_reached(statement):
-        raise InputError(errors[0])
-    checker.use(Budget(options.limits))
-    item = _item_of(checker.model, statement)
-    value = checker.evaluator.show(checker.evaluator.value(statement.expression))
-    return PrintResult(item.name, item.span, Verdict.PASS, value)

@@ -5,14 +5,15 @@ from faultlens.checking.cspm import Program
 from faultlens.checking.kinds import FileKind
 from faultlens.cspm.model import Model
 from faultlens.cspm.syntax import nodes as n
-from faultlens.engine.checker import Checker, subject
+from faultlens.engine.assertions import Checkable, subject
+from faultlens.engine.checker import Checker
 from faultlens.engine.options import EngineOptions
 from faultlens.engine.probe import Probe
 from faultlens.engine.results import Counterexample, Step, Verdict
 from faultlens.engine.semantics.states import State
 from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.files import Files
-from faultlens.source.limits import Budget, LimitReached
+from faultlens.source.limits import LimitReached
 from faultlens.source.spans import SourceText, Span
 
 
@@ -46,7 +47,11 @@ class Exploration:
         model = self._load(())
         for assertion in model.assertions:
             span = model.span(assertion)
-            if span.path == self._path and span.line <= line <= span.end_line:
+            if (
+                isinstance(assertion, Checkable)
+                and span.path == self._path
+                and span.line <= line <= span.end_line
+            ):
                 break
         else:
             message = f"There is no assertion on line {line}."
@@ -56,7 +61,7 @@ class Exploration:
             raise LimitReached(result.reason)
         if result.verdict is Verdict.ERROR:
             raise InputError(result.diagnostics[0])
-        self._checker.use(Budget(self._options.limits))
+        self._checker.use()
         self._probe = Probe(self._checker, subject(assertion))
         steps = result.counterexample.steps if result.counterexample else ()
         states = self._probe.replay(steps)
@@ -79,10 +84,10 @@ class Exploration:
             raise InputError(self._script.diagnostics[0])
         model = Program(self._script.sources, expressions).model()
         self._checker = Checker(model, self._options)
-        self._checker.use(Budget(self._options.limits))
+        self._checker.use()
         return model
 
     def _move_to(self, states: list[State], history: list[Step]) -> None:
-        self._checker.use(Budget(self._options.limits))
+        self._checker.use()
         self._moves = self._probe.steps(states[-1])
         self._states, self.history = states, history

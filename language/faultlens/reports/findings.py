@@ -58,7 +58,9 @@ def _fault_findings(result: FaultResult) -> list[Diagnostic]:
         code, severity = "fault-degraded", Severity.WARNING if result.is_finding else Severity.INFORMATION
     check, span = telling_check(result), result.fault.span
     return [
-        Diagnostic(code, summary(result), span, severity, step_notes(check and check.counterexample, span))
+        Diagnostic(
+            code, summary(result), span, severity, step_notes(check.counterexample if check else None, span)
+        )
     ]
 
 

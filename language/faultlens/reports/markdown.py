@@ -65,7 +65,7 @@ def _assertion(result: AssertionResult) -> list[str]:
     if found := result.counterexample:
         if result.verdict is Verdict.PASS:
             paragraphs.append("The check that it negates fails.")
-        paragraphs += [_trace_and_ending(found), _steps(found.steps)]
+        paragraphs += [escape(result.reason or ""), _trace_and_ending(found), _steps(found.steps)]
         if found.loop:
             paragraphs += ["Then, for ever:", _steps(found.loop)]
         if not found.shortest:

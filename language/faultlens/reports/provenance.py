@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from faultlens import __version__
 from faultlens.reports.paths import shown_path
+from faultlens.source.encodings import encode
 from faultlens.source.spans import SourceText
 
 
@@ -23,11 +24,5 @@ class Provenance:
 
 def provenance(sources: Iterable[SourceText]) -> Provenance:
     """The hashes are of the text that was analysed, in its file's encoding: what `sha256sum` prints."""
-    inputs = (
-        Input(
-            shown_path(source.path),
-            hashlib.sha256(source.text.encode(source.encoding, "replace")).hexdigest(),
-        )
-        for source in sources
-    )
+    inputs = (Input(shown_path(each.path), hashlib.sha256(encode(each)).hexdigest()) for each in sources)
     return Provenance(__version__, tuple(dict.fromkeys(inputs)))

@@ -138,7 +138,7 @@ def _assertion_summary(result: AssertionResult) -> str:
         case Verdict.PASS:
             return f"{subject} holds: {shown}" if shown else f"{subject} holds."
         case Verdict.FAIL if result.counterexample:
-            return f"{subject} fails. {shown}"
+            return f"{subject} fails{': ' + sentence(result.reason) if result.reason else '.'} {shown}"
         case Verdict.FAIL:
             return f"{subject} fails: {shown or 'the check that it negates passes.'}"
         case Verdict.UNKNOWN:

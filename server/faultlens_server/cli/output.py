@@ -46,14 +46,8 @@ def write_whole(
     try:
         if any(_same_file(path, source.path) for source in inputs):
             raise click.ClickException(f"{path} is an input of this run, and was not overwritten.")
-        if os.path.exists(path) and not os.path.isfile(
-            path
-        ):  # Such as /dev/stdout, which cannot be replaced.
-            with open(path, "wb") as file:
-                file.write(_encoded(content))
-            return
         os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
-        write_atomically(os.path.abspath(path), _encoded(content))
+        write_atomically(path, _encoded(content))
     except OSError as error:
         raise click.ClickException(f"{path} cannot be written: {error.strerror or error}.") from error
 
