@@ -1,0 +1,111 @@
+"""faultlens beside SPIN, on the same state spaces: `python benchmarks/spin.py`.
+
+Needs `spin` and `gcc`. Times are of whole processes, the best of several runs. SPIN's verifier is compiled
+beforehand, and gets the faster of its two searches and a table that fits.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from state_spaces import System, filter_lock, philosophers, scheduler, sliding_window
+
+FAULTLENS = str(Path(sys.executable).with_name("faultlens"))
+
+
+class Run(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    output: str
+
+
+def run(command: list[str], folder: Path, repeats: int) -> Run:
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile("w+") as output:
+            started = time.perf_counter()
+            process = subprocess.Popen(command, cwd=folder, stdout=output)
+            usage = os.wait4(process.pid, 0)[2]
+            seconds = time.perf_counter() - started
+            output.seek(0)
+            runs.append(Run(seconds, usage.ru_maxrss * 1024, output.read()))
+    return min(runs)
+
+
+def faultlens(system: System, folder: Path, repeats: int, *flags: str) -> tuple[Run, dict[str, Any]]:
+    (folder / "model.csp").write_text(system.cspm)
+    best = run([FAULTLENS, "check", "--format", "json", *flags, "model.csp"], folder, repeats)
+    return best, json.loads(best.output)["files"][0]["assertions"][0]
+
+
+def spin(system: System, states: int, folder: Path, repeats: int) -> Run:
+    (folder / "model.pml").write_text(system.promela)
+    subprocess.run(["spin", "-o2", "-a", "model.pml"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    runs = []
+    for search, depth in (([], [f"-m{states + 1}"]), (["-DBFS"], [])):
+        compiler = ["gcc", "-O2", "-w", "-DSAFETY", "-DNOREDUCE", *search, "-o", "pan", "pan.c"]
+        subprocess.run(compiler, cwd=folder, check=True)
+        runs.append(run(["./pan", "-n", f"-w{states.bit_length() + 1}", *depth], folder, repeats))
+        stored = re.search(r"(\S+) states, stored", runs[-1].output)
+        if not stored or float(stored[1]) != states or "errors: 0" not in runs[-1].output:
+            sys.exit(f"{system.name}: faultlens counts {states} states, but SPIN says\n{runs[-1].output}")
+    return min(runs)
+
+
+def compare(folder: Path, repeats: int) -> None:
+    print("| system | states | faultlens | SPIN | time, SPIN ÷ faultlens | memory, SPIN ÷ faultlens |")
+    print("| --- | --: | --: | --: | --: | --: |")
+    for system in (philosophers(12), scheduler(17), filter_lock(4), sliding_window(4, 4)):
+        ours, found = faultlens(system, folder, repeats, "--no-reduce")
+        if found["verdict"] != "pass":
+            sys.exit(f"{system.name}: {found}")
+        theirs = spin(system, found["states"], folder, repeats)
+        print(
+            f"| {system.name} | {found['states']:,} | {ours.seconds:.2f} s | {theirs.seconds:.2f} s "
+            f"| {theirs.seconds / ours.seconds:.1f} | {theirs.peak_bytes / ours.peak_bytes:.1f} |",
+            flush=True,
+        )
+
+
+def scale(folder: Path, repeats: int) -> None:
+    fixed = faultlens(philosophers(7), folder, repeats, "--no-reduce")[0]
+    print(f"\nA run that only just needs the kernel: {fixed.seconds:.2f} s, {fixed.peak_bytes >> 20} MB.")
+    print(
+        "\n| philosophers | states | one core | two cores | ratio | ns a state | bytes a state, all and added |"
+    )
+    print("| --: | --: | --: | --: | --: | --: | --: |")
+    for count in (12, 14):
+        one, _ = faultlens(philosophers(count), folder, repeats, "--no-reduce", "--jobs", "1")
+        two, found = faultlens(philosophers(count), folder, repeats, "--no-reduce", "--jobs", "2")
+        states = found["states"]
+        print(
+            f"| {count} | {states:,} | {one.seconds:.2f} s | {two.seconds:.2f} s | {one.seconds / two.seconds:.2f} "
+            f"| {(two.seconds - fixed.seconds) / states * 1e9:.0f} "
+            f"| {two.peak_bytes / states:.0f}, {(two.peak_bytes - fixed.peak_bytes) / states:.0f} |",
+            flush=True,
+        )
+    print()
+    for left_handed in (True, False):
+        system = philosophers(100, left_handed=left_handed, option=" :[partial order reduce]")
+        best, found = faultlens(system, folder, repeats)
+        table = "one left-handed" if left_handed else "symmetric"
+        print(
+            f"{system.name}, {table}, reduced: {found['verdict']}, {found['states']:,} states, {best.seconds:.2f} s"
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        faultlens(philosophers(7), Path(scratch), 1, "--no-reduce")  # The kernel is compiled on first use.
+        compare(Path(scratch), arguments.repeats)
+        scale(Path(scratch), arguments.repeats)
