@@ -156,9 +156,10 @@ def examine(source: SourceText, others: list[SourceText]) -> str | None:
     return None if tidy(formatted) == formatted.text else "formatting twice differs from once"
 
 
-def cspm_words(source: SourceText) -> list[list[str]]:
+def cspm_words(source: SourceText) -> list[str]:
     pieces = [source.text, *(source.text[piece.start : piece.end] for piece in split(source.text))]
-    return [[token.text.rstrip() for token in scan(piece)] for piece in pieces]
+    words = (" ".join(token.text.rstrip() for token in scan(piece)) for piece in pieces)
+    return [each.replace("< >", "<>") for each in words]
 
 
 def statement_words(source: SourceText) -> list[list[str]]:
@@ -194,7 +195,7 @@ def fuzz(reader: str, seed: int, seconds: float, keep: Path) -> int:
             kept.write_bytes(source.text.encode())
             print(f"{reader}: {finding[:300]}\n    {kept}, made from {original.path}", flush=True)
     print(
-        f"{reader}: {number + 1} inputs from {len(pool)} files, slowest {slowest:.2f} s, {len(findings)} findings"
+        f"{reader}: {number + 1} inputs, {len(pool)} files, slowest {slowest:.2f} s, {len(findings)} findings"
     )
     return len(findings)
 

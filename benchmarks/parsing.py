@@ -1,7 +1,7 @@
 """The time to parse a script, cold and after one edit: `python benchmarks/parsing.py`.
 
-Cold is the first parse of a fresh process, with its imports and with the parser's tables on disk. Times are CPU
-time. The script is measured as it is, and inside one module.
+Cold is the first parse of a fresh process, with its imports, the parser's tables being on disk. Times are
+CPU time. The script is measured as it is, and inside one module.
 """
 
 import statistics
@@ -38,10 +38,9 @@ def measure(lines: int, in_module: bool) -> None:
         assert not load_script(edited.path, Files([edited])).diagnostics
         times.append(time.process_time() - started)
         started = time.process_time()
+    edit_time = statistics.median(times[1:])
     shape = "one module" if in_module else "flat"
-    print(
-        f"{lines:>6} lines, {shape:<10}  cold {times[0]:5.2f} s   edit {statistics.median(times[1:]) * 1000:5.1f} ms"
-    )
+    print(f"{lines:>6} lines, {shape:<10}  cold {times[0]:5.2f} s   edit {edit_time * 1000:5.1f} ms")
 
 
 if __name__ == "__main__":

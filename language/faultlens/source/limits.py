@@ -10,6 +10,10 @@ MAX_DEPTH = 5_000
 MAX_SECTION_DEPTH = 64
 """How deep modules and Timed sections may nest, and so may includes."""
 MAX_INCLUDES = 10_000
+MAX_SYNTAX_ERRORS = 1_000
+"""A text with more is probably not CSPm, and is read no further."""
+MAX_DECLARATION_SIZE = 1 << 20
+"""In characters. The members of a module count separately."""
 MAX_FILE_SIZE = 16 << 20
 """In bytes, of one file. It also bounds a script together with all that it includes."""
 

@@ -29,6 +29,8 @@ MISTAKES = [
     ("P = 'ab'", "syntax-literal", "'", "one character"),
     ("P = 2147483648", "syntax-literal", "2147483648", "too large"),
     ("P = " + "9" * 5000, "syntax-literal", "9" * 5000, "too large"),
+    ("Übung = 1", "syntax-character", "Ü", "ASCII"),
+    ("2nd = 1", "syntax-error", "nd", "expected an operator"),
     ("P = é", "syntax-character", "é", "U+00E9"),
     ("P = 1 {- note", "syntax-unclosed-comment", "{-", "never closed"),
     ("P = 1 // note", "syntax-error", "/", "comments are written"),
@@ -144,3 +146,17 @@ def test_an_unclosed_brace_in_the_last_member_does_not_make_the_rest_timed():
     script = script_of("Timed(f) {\n    P = Q \\ {a\n}\nR = STOP\n")
     assert [type(each) for each in script.declarations] == [n.Timed, n.Definition]
     assert [each.span.line for each in script.diagnostics] == [2]
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "count"),
+    [
+        ("P = " + "(" * 6000 + "1" + ")" * 6000, "syntax-too-deep", 1),
+        ("P = {" + "1," * 2_000_000 + "1}", "syntax-too-large", 1),
+        ("P = (\n" * 5000, "syntax-too-large", 1001),
+    ],
+    ids=["brackets", "declaration", "errors"],
+)
+def test_oversized_text_is_refused(text, code, count):
+    diagnostics = script_of(text).diagnostics
+    assert (diagnostics[-1].code, len(diagnostics)) == (code, count)

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from faultlens.cspm.syntax.draft import too_deep
 from faultlens.cspm.syntax.lexer import CLOSERS, CLOSING, DECLARATION_KEYWORDS, Token
+from faultlens.source.limits import MAX_DEPTH
 
 ENDS_OPERAND = frozenset(
     {
@@ -116,6 +118,8 @@ def in_context(code: str, tokens: list[Token], *, one_line: bool = False, assert
                 kind = TAG_KINDS.get(read_tag(token)[0], kind)
             if kind in BLOCK_CLOSERS:
                 opened.append(kind)
+                if len(opened) > MAX_DEPTH:
+                    raise too_deep(start)
             elif kind in BLOCK_CLOSING and len(opened) > 1:
                 opened.pop()
             if kind != token.kind:

@@ -1,6 +1,7 @@
 """What is known about a tree while it is being built, and the turning of its expressions into patterns."""
 
 from faultlens.cspm.syntax import nodes as n
+from faultlens.source.limits import MAX_DEPTH
 
 
 class SyntaxProblem(Exception):
@@ -9,6 +10,11 @@ class SyntaxProblem(Exception):
     def __init__(self, code: str, message: str, start: int, end: int) -> None:
         super().__init__(message)
         self.code, self.message, self.start, self.end = code, message, start, end
+
+
+def too_deep(start: int) -> SyntaxProblem:
+    message = f"this is nested more than {MAX_DEPTH:,} levels deep; split it into several definitions"
+    return SyntaxProblem("syntax-too-deep", message, start, start + 1)
 
 
 class Draft:

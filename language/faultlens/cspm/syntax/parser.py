@@ -9,14 +9,14 @@ from typing import Any
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.builder import Builder, action
 from faultlens.cspm.syntax.chains import Chain
-from faultlens.cspm.syntax.context import in_context
-from faultlens.cspm.syntax.draft import SyntaxProblem
+from faultlens.cspm.syntax.context import Reading, in_context
+from faultlens.cspm.syntax.draft import SyntaxProblem, too_deep
 from faultlens.cspm.syntax.lexer import Token, code_tokens, without_comments
 from faultlens.cspm.syntax.messages import explain_lenient, explain_unexpected
 from faultlens.cspm.syntax.tables import END, Rule, Tables, load_tables
 from faultlens.cspm.syntax.traversal import children
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, Note
-from faultlens.source.limits import MAX_DEPTH
+from faultlens.source.limits import MAX_DECLARATION_SIZE, MAX_DEPTH
 from faultlens.source.spans import SourceText, Span
 
 _Reduction = tuple[str, int, Callable[..., Any] | None, Callable[[list[Any]], Any] | None]
@@ -60,15 +60,12 @@ class _Unexpected(Exception):
 
 def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
     """Reads a chunk as a `piece` of a script, an `expression`, an `assertion` or an `event` with fields."""
-    code = without_comments(chunk.text)
-    reading = in_context(code, code_tokens(code), one_line=goal != "piece", assertion=goal == "assertion")
-    tokens = reading.tokens
-    end = tokens[-1].end if tokens else 0
-    tokens.append(Token(END, "", end, end))
     local = SourceText(chunk.path, chunk.text)
     builder = Builder(chunk)
     start = "expression" if goal == "event" else goal
     try:
+        reading = _read_tokens(chunk.text, goal)
+        tokens = reading.tokens
         tree = _run(tokens, start, builder)
         if goal == "event":
             tree = Chain.take_event(builder, tree)
@@ -85,6 +82,17 @@ def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
         expected = _expected(tokens[: stop.index], start)
         return Parse(None, tuple(explain_unexpected(local, tokens, stop.index, expected, goal)))
     return Parse(tree, tuple(explain_lenient(local, token) for token in reading.lenient))
+
+
+def _read_tokens(text: str, goal: str) -> Reading:
+    if len(text) > MAX_DECLARATION_SIZE:
+        message = f"this declaration is larger than the limit of {MAX_DECLARATION_SIZE >> 20} MB"
+        raise SyntaxProblem("syntax-too-large", message, 0, 1)
+    code = without_comments(text)
+    reading = in_context(code, code_tokens(code), one_line=goal != "piece", assertion=goal == "assertion")
+    end = reading.tokens[-1].end if reading.tokens else 0
+    reading.tokens.append(Token(END, "", end, end))
+    return reading
 
 
 @cache
@@ -172,5 +180,4 @@ def _check_depth(level: list[n.Node]) -> None:
         level = [child for node in level for child in children(node)]
         if not level:
             return
-    message = f"this is nested more than {MAX_DEPTH:,} levels deep; split it into several definitions"
-    raise SyntaxProblem("syntax-too-deep", message, level[0].start, level[0].start + 1)
+    raise too_deep(level[0].start)

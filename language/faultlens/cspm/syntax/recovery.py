@@ -13,9 +13,11 @@ from faultlens.cspm.syntax.lexer import (
 )
 from faultlens.cspm.syntax.messages import misspelt_keyword
 
+_MOST_READ = 100_000
+
 
 def broken(chunk: n.Chunk) -> n.Broken:
-    tokens = code_tokens(without_comments(chunk.text))
+    tokens = code_tokens(without_comments(chunk.text[:_MOST_READ]))
     keyword = tokens[0].kind if tokens[0].kind in DECLARATION_KEYWORDS else ""
     if len(tokens) > 1 and tokens[0].kind == "NAME" and tokens[1].kind in ("NAME", "STRING"):
         keyword = misspelt_keyword(tokens[0]) or ""

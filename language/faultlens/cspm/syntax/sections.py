@@ -8,7 +8,7 @@ from faultlens.cspm.syntax.parser import Parse, parse
 from faultlens.cspm.syntax.recovery import broken
 from faultlens.cspm.syntax.splitter import DIVIDERS, Piece, split
 from faultlens.source.diagnostics import Diagnostic
-from faultlens.source.limits import MAX_SECTION_DEPTH
+from faultlens.source.limits import MAX_SECTION_DEPTH, MAX_SYNTAX_ERRORS
 from faultlens.source.spans import Span
 
 
@@ -59,14 +59,28 @@ class DeclarationReader(ABC):
     def read(self) -> list[n.Declaration]:
         end = 0
         for piece in split(self._text):
+            if len(self._diagnostics) >= MAX_SYNTAX_ERRORS:
+                return self._give_up(
+                    piece, "syntax-too-large", f"there are {MAX_SYNTAX_ERRORS:,} errors before this"
+                )
+            if piece.kind in ("module", "Timed") and len(self._enclosing()) >= MAX_SECTION_DEPTH:
+                return self._give_up(
+                    piece, "syntax-too-deep", f"sections are nested more than {MAX_SECTION_DEPTH} deep"
+                )
             if piece.kind in DIVIDERS:
                 self._divide(piece, end)
-            elif not self._declare(piece):
-                break
+            else:
+                self._declare(piece)
             end = piece.end
         while self._open:
             self._close_unclosed(end)
         return self._declarations
+
+    def _give_up(self, piece: Piece, code: str, cause: str) -> list[n.Declaration]:
+        """Like a missing include, the text that is not read may have defined anything."""
+        self._error(code, f"{cause}; the rest is not read", piece.start, piece.end)
+        chunk = self.whole(piece.start, piece.end, None)
+        return [*self._declarations, n.Broken("include", (), chunk=chunk, start=0, end=len(chunk.text))]
 
     def _members(self) -> list[n.Declaration]:
         return self._open[-1].members if self._open else self._declarations
@@ -77,8 +91,7 @@ class DeclarationReader(ABC):
     def _error(self, code: str, message: str, start: int, end: int) -> None:
         self._diagnostics.append(Diagnostic(code, message, self.span(start, end)))
 
-    def _declare(self, piece: Piece) -> bool:
-        """Takes in a declaration or heading, and tells whether reading can go on."""
+    def _declare(self, piece: Piece) -> None:
         kind, offset, _ = piece
         parsed = self.parsed(offset, piece.end)
         declaration = parsed.declaration
@@ -86,12 +99,6 @@ class DeclarationReader(ABC):
             declaration.chunk, lambda start, end: self.span(offset + start, offset + end)
         )
         if kind in ("module", "Timed"):
-            if len(self._enclosing()) >= MAX_SECTION_DEPTH:
-                message = f"sections are nested more than {MAX_SECTION_DEPTH} deep; the rest is not read"
-                self._error("syntax-too-deep", message, offset, piece.end)
-                self._declarations.append(n.Broken("include", (), **declaration.place))
-                self._open.clear()
-                return False
             self._open.append(_Section(piece, parsed))
         elif isinstance(declaration, n.Include):
             self._members().extend(self.included(declaration, self._enclosing()))
@@ -101,7 +108,6 @@ class DeclarationReader(ABC):
             self._members().append(broken(declaration.chunk))
         else:
             self._members().append(declaration)
-        return True
 
     def _forbidding(self, keyword: str) -> str | None:
         enclosing = self._enclosing()

@@ -18,6 +18,7 @@ from faultlens.cspm.syntax.lexer import (
     code_tokens,
     without_comments,
 )
+from faultlens.source.limits import MAX_DECLARATION_SIZE
 
 
 class Piece(NamedTuple):
@@ -32,10 +33,12 @@ class Piece(NamedTuple):
 DIVIDERS = frozenset({"exports", "endmodule", "end"})
 """The kinds of piece that are one token, and are not parsed."""
 
+_LONGEST_CACHED = 1_000
 _LINE = re.compile(r"[^\r\n]+")
 _IN_PATTERNS = frozenset(
     {"NAME", "NUMBER", "STRING", "CHAR", "true", "false", "_", ",", ".", "^", "@@", "-", "<", ">", "<>"}
 )
+_IN_BAD_NAMES = frozenset({"ERROR", "NUMBER", "_"})
 _MAY_END = frozenset({">", "]", "TAG"})
 """Tokens that end some declarations, and want more in others."""
 _SPLITS_HEAD = frozenset({"datatype", "subtype", "nametype", "instance", ",", ".", "^", "@@"})
@@ -56,7 +59,8 @@ class _Line(NamedTuple):
 def split(text: str) -> list[Piece]:
     lines = []
     for match in _LINE.finditer(without_comments(text)):
-        if line := _read_line(match.group().rstrip()):
+        code = match.group().rstrip()
+        if line := _read_short_line(code) if len(code) < _LONGEST_CACHED else _read_line(code):
             lines.append((match.start(), line))
     splitter = _Splitter(lines)
     for offset, line in lines:
@@ -65,9 +69,10 @@ def split(text: str) -> list[Piece]:
     return [Piece(piece.kind, piece.start, piece.end) for piece in splitter.pieces]
 
 
-@lru_cache(maxsize=1 << 15)
 def _read_line(code: str) -> _Line | None:
-    tokens = code_tokens(code)
+    start = len(code) - len(code.lstrip())
+    is_too_long = len(code) - start > MAX_DECLARATION_SIZE  # The parser will refuse it whole.
+    tokens = [Token("NAME", "", start, len(code))] if is_too_long else code_tokens(code)
     if not tokens:
         return None
     marks = [index for index, token in enumerate(tokens) if token.kind in _MARKS]
@@ -75,10 +80,13 @@ def _read_line(code: str) -> _Line | None:
     return _Line(tokens, marks, _is_head(tokens), lets)
 
 
+_read_short_line = lru_cache(maxsize=1 << 15)(_read_line)
+
+
 def _is_head(tokens: list[Token]) -> bool:
     if tokens[0].kind in DECLARATION_KEYWORDS:
         return True
-    if tokens[0].kind not in STARTS_DECLARATION:
+    if tokens[0].kind not in STARTS_DECLARATION and tokens[0].kind not in _IN_BAD_NAMES:
         return False
     depth = 0
     for token in tokens:
@@ -88,7 +96,7 @@ def _is_head(tokens: list[Token]) -> bool:
             depth += 1
         elif token.kind in (")", "}") and depth:
             depth -= 1
-        elif token.kind not in _IN_PATTERNS:
+        elif token.kind not in _IN_PATTERNS and token.kind not in _IN_BAD_NAMES:
             return False
     return False
 
@@ -172,7 +180,7 @@ class _Splitter:
 
     def _begins_piece(self, piece: _OpenPiece, line: _Line) -> bool:
         kind, _, column, _ = line.tokens[0]
-        if piece.lets or kind not in STARTS_DECLARATION:
+        if piece.lets or not (line.is_head or kind in STARTS_DECLARATION):
             return False
         if kind in DECLARATION_KEYWORDS and kind not in _ALLOWED_IN_LET:
             return True
