@@ -1,6 +1,6 @@
 """The script's declarations as things that can be run. Each is made when it is first asked for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -8,7 +8,7 @@ from faultlens.cspm.evaluator import builtins
 from faultlens.cspm.evaluator.compiler import calls, comprehensions, expressions, operators
 from faultlens.cspm.evaluator.compiler.code import Unit, Writer, python_list
 from faultlens.cspm.evaluator.compiler.definitions import Clause, Definition
-from faultlens.cspm.evaluator.compiler.expressions import type_set
+from faultlens.cspm.evaluator.compiler.expressions import declared_fields, type_set
 from faultlens.cspm.evaluator.compiler.patterns import pattern_variables
 from faultlens.cspm.evaluator.compiler.scopes import Held, Instance, Scope, symbol_of
 from faultlens.cspm.evaluator.compiler.strictness import Strictness
@@ -121,7 +121,7 @@ class Program:
     def constructor(self, instance: Instance, binding: Binding) -> Constructor:
         place = Place(instance, binding)
         if place not in self._constructors:
-            fields = self._declared_fields(binding)
+            fields = declared_fields(binding)
 
             def write(writer: Writer, scope: Scope) -> str:
                 declared = [type_set(writer, field, scope) for field in fields]
@@ -137,12 +137,6 @@ class Program:
 
     def place_of(self, constructor: Constructor) -> Place:
         return self._places[constructor]
-
-    def _declared_fields(self, binding: Binding) -> Sequence[n.Expression]:
-        if binding.kind is Kind.CHANNEL:
-            return _declaration(binding, n.Channel).fields
-        clauses = _declaration(binding, n.Datatype).constructors
-        return next(clause.fields for clause in clauses if clause.name is binding.site)
 
     def constant(self, instance: Instance, binding: Binding) -> Thunk:
         """A type's set of values, a module's parameter, or a variable of a pattern definition."""

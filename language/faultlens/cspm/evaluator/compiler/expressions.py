@@ -7,9 +7,11 @@ from faultlens.cspm.evaluator.compiler.definitions import result_of
 from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, symbol_of
 from faultlens.cspm.evaluator.errors import EvaluationError
 from faultlens.cspm.evaluator.values import dotted, products, sequences, structures
-from faultlens.cspm.names.bindings import Kind
+from faultlens.cspm.model import Model
+from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.traversal import walk
+from faultlens.cspm.types.terms import DATA, EVENT, SET, arguments_of, has_shape, known
 
 _LARGEST_PRODUCT = 2**63 - 1
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
@@ -98,7 +100,39 @@ def dotted_with(writer: Writer, node: n.Node, left: str, parts: Sequence[n.Expre
 
 def _dot(writer: Writer, node: n.Dot, scope: Scope) -> str:
     first, *rest = dot_parts(node)
-    return dotted_with(writer, node, writer.value(first, scope), rest, scope)
+    start = writer.value(first, scope)
+    if _escapes_range_check(writer.program.model, first):
+        return writer.call(node, dotted.dot_unchecked, start, python_tuple(writer.values(rest, scope)))
+    return dotted_with(writer, node, start, rest, scope)
+
+
+def _escapes_range_check(model: Model, first: n.Expression) -> bool:
+    """FDR takes any name for a set of datatype values or events to be the whole type, a subtype's too.
+
+    Where all of a constructor's fields seem whole it checks none, and real scripts rely on that.
+    """
+    binding = model.binding(first) if isinstance(first, n.Name) else None
+    if binding is None or not binding.matches_itself:
+        return False
+    partly_whole = False
+    for field in declared_fields(binding):
+        named = model.binding(field) if isinstance(field, n.Name) else None
+        if named is None:
+            return False
+        if named.kind not in (Kind.BUILTIN, Kind.DATATYPE):
+            field_type = model.type_of(field)
+            members = arguments_of(field_type, SET) if field_type else None
+            if not members or not (known(members[0]) == EVENT or has_shape(members[0], DATA)):
+                return False
+            partly_whole = True
+    return partly_whole
+
+
+def declared_fields(constructor: Binding) -> Sequence[n.Expression]:
+    declaration = constructor.declarations[0]
+    if isinstance(declaration, n.Datatype):
+        return next(clause.fields for clause in declaration.constructors if clause.name is constructor.site)
+    return declaration.fields if isinstance(declaration, n.Channel) else ()
 
 
 def type_set(writer: Writer, node: n.Expression, scope: Scope) -> str:

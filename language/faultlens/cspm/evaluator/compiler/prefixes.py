@@ -38,7 +38,7 @@ def prefix(writer: Writer, node: n.Prefix, scope: Scope) -> str:
     def write(inner: Writer) -> None:
         made = inner.assign("[]")
         with inner.block():
-            start = inner.value(node.event, scope)
+            start = _start(inner, node.event, scope)
             event, inside = _begin_fields(inner, start, chosen, scope, made, are_last=not offered)
             # The event so far is one more variable of what is offered after the choice.
             inner.names[node] = event
@@ -48,6 +48,13 @@ def prefix(writer: Writer, node: n.Prefix, scope: Scope) -> str:
         inner.line(f"return {inner.call(node, choose, inner.constant(node), made)}")
 
     return writer.outline(node, scope, write)
+
+
+def _start(writer: Writer, event: n.Expression, scope: Scope) -> str:
+    """The range of an event that is offered is always checked."""
+    first, *rest = dot_parts(event)
+    start = writer.value(first, scope)
+    return dotted_with(writer, event, start, rest, scope) if rest else start
 
 
 def _single_fields(field: n.Field) -> list[n.Field]:
@@ -65,7 +72,7 @@ def _offering(
     def write(inner: Writer) -> None:
         offers = inner.assign("[]")
         with inner.block():
-            start = inner.names.get(node) or inner.value(node.event, scope)
+            start = inner.names.get(node) or _start(inner, node.event, scope)
             event, inside = _begin_fields(inner, start, fields, scope, offers, are_last=True)
             number = inner.call(node.event, program.events.number, event)
             inner.line(f"{offers}.append(({number},{later(inner, node.body, inside)}))")

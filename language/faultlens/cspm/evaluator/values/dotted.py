@@ -103,6 +103,19 @@ def dot_all(left: Value, parts: Iterable[Value]) -> Value:
     return left
 
 
+def dot_unchecked(bare: Data, parts: Sequence[Value]) -> Value:
+    """`C.a.b`, where the fields need not be in the sets that `C` declares."""
+    try:
+        return dot_all(bare, parts)
+    except EvaluationError:
+        written = dot_all(parts[0], parts[1:])
+        fields = tuple(written) if type(written) is Dots else (written,)
+        unfinished = type(fields[-1]) is Data and not fields[-1].complete
+        if unfinished or len(fields) != len(bare.constructor.field_sets()):
+            raise
+        return bare.constructor.of(fields, complete=True)
+
+
 def _fill(partial: Data, value: Value) -> Data:
     constructor, fields = partial.constructor, partial.fields
     if inner := partial.open_field:
