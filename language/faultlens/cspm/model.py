@@ -70,13 +70,14 @@ class Model:
 
     def binding(self, node: n.Node) -> Binding | None:
         """What a name or name pattern means, where it is declared or used. None if it is unresolved."""
-        return self._bindings.get(node.name if isinstance(node, n.NamePattern) else node)
+        name = node.name if isinstance(node, n.NamePattern) else node
+        return self.bindings.get(name) if isinstance(name, n.Name) else None
 
     def reference(self, name: n.Name) -> Reference | None:
         """The binding of a name, with what its qualifiers mean."""
         if "::" in name.text and (unit := self._unit_of_name.get(name)):
             return unit.references.get(name.text)
-        binding = self._bindings.get(name)
+        binding = self.bindings.get(name)
         return Reference(binding) if binding else None
 
     def instances(self, node: n.Node) -> tuple[Binding, ...]:
@@ -103,8 +104,9 @@ class Model:
         return self.types.of_binding(binding) if binding else found
 
     @cached_property
-    def _bindings(self) -> dict[n.Node, Binding]:
-        found: dict[n.Node, Binding] = {}
+    def bindings(self) -> dict[n.Name, Binding]:
+        """What each resolved name of the script means."""
+        found: dict[n.Name, Binding] = {}
         for unit in self.names.units:
             resolution, references = unit.resolution, unit.references
             found.update(unit.named.items())

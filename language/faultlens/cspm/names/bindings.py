@@ -65,3 +65,17 @@ class Reference(NamedTuple):
     @property
     def instances(self) -> tuple[Binding, ...]:
         return tuple(step for step in self.path if step.kind is Kind.INSTANCE)
+
+
+def constructor_of(binding: Binding) -> n.Constructor:
+    datatype = binding.declarations[0]
+    assert isinstance(datatype, n.Datatype)
+    return next(constructor for constructor in datatype.constructors if constructor.name is binding.site)
+
+
+def declared_fields(binding: Binding) -> tuple[n.Expression, ...]:
+    """Of a channel or constructor."""
+    if binding.kind is Kind.CONSTRUCTOR:
+        return constructor_of(binding).fields
+    declaration = binding.declarations[0] if binding.declarations else None
+    return declaration.fields if isinstance(declaration, n.Channel) else ()

@@ -128,7 +128,8 @@ class Names(Outline):
         instances = [self.unit_of[instance] for instance in self.top.homes]
         for component in components(instances, successors):
             for unit in component:
-                if isinstance(instance := unit.declarations[0], n.Instance) and len(component) > 1:
+                instance = unit.declarations[0]
+                if isinstance(instance, n.Instance) and (len(component) > 1 or unit in successors(unit)):
                     message = f"the instance `{instance.name.text}` is needed to define itself"
                     unit.problems.append(Problem("circular-instance", message, instance.name))
 

@@ -149,12 +149,20 @@ class Outline:
     def _annotate(self, unit: Unit, annotation: n.Annotation) -> None:
         for name in annotation.names:
             binding = unit.scope.names.get(name.text)
-            if problem := annotation_problem(name, binding is not None, binding in self.annotations):
+            if problem := annotation_problem(name, binding is not None, self._is_annotated(binding, unit)):
                 unit.problems.append(problem)
             if binding:
                 unit.named[name] = binding
                 self.annotations.setdefault(binding, unit)
                 self.unit_of[binding].companions.append(unit)
+
+    def _is_annotated(self, binding: Binding | None, annotation: Unit) -> bool:
+        """The channels of one declaration have one type, so FDR allows them one annotation."""
+        if binding is None or binding.kind is not Kind.CHANNEL:
+            return binding in self.annotations
+        return any(
+            self.annotations.get(each, annotation) is not annotation for each in self.unit_of[binding].defines
+        )
 
     def _request(self, unit: Unit, name: n.Name, found: Binding | Problem) -> None:
         if isinstance(found, Problem):

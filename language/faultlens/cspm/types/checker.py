@@ -55,6 +55,12 @@ class Types:
         type_ = generalise(self._node_types.get(node, t.UNKNOWN)).type
         return None if type_ is t.UNKNOWN else type_
 
+    def of_draft(self, unit: Unit, hole: str) -> dict[n.Node, Type]:
+        """The types in a unit that is no part of the script. The name `hole` may have any type."""
+        task = self._task(unit)
+        task.imports[hole] = Import(Kind.VALUE, hole, None, Scheme(t.Generic("a")))
+        return infer_group([task]).types
+
     @cached_property
     def _node_types(self) -> dict[n.Node, Type]:
         types: dict[n.Node, Type] = {}

@@ -147,11 +147,7 @@ class DotSolver:
                     link.link, problem = t.UNKNOWN, None
                 link = link.link
         if problem and dotting.use is Use.INHERITED:
-            parts = "` and `".join([t.show_type(part.type) for part in dotting.parts])
-            message = f"{wording.quote(dotting.node)} would have to dot together `{parts}` here"
-            if not is_free(dotting.whole):
-                message += f", and get {wording.describe(dotting.whole)}"
-            problem = Problem("type-mismatch", message, dotting.node)
+            problem = _inherited_misfit(dotting)
         if problem:
             self._report(problem)
         self._unifier.forget(dotting.whole, *[part.type for part in dotting.parts])
@@ -201,7 +197,7 @@ class DotSolver:
             if dotting.use is Use.PARAMETER or whole is t.UNKNOWN:
                 raise _Misfit
             message = f"{wording.quote(dotting.node)} cannot match {wording.describe(whole)}"
-            if t.has_shape(whole, t.DATA) or whole == t.EVENT:
+            if t.is_yieldable(whole):
                 message += f": it must start with a {'channel' if whole == t.EVENT else 'constructor'}"
             raise _Misfit(Problem("type-mismatch", message, dotting.node))
 
@@ -280,14 +276,27 @@ def _variable(type_: Type) -> Type:
 def _starts_event(constraint: Dotting | Yielding, start: Type) -> bool:
     if isinstance(constraint, Yielding):
         return known(constraint.start) is known(start)
-    tagged = known(constraint.whole) == t.EVENT or t.has_shape(constraint.whole, t.DATA)
-    return tagged and known(constraint.parts[0].type) is known(start)
+    return t.is_yieldable(constraint.whole) and known(constraint.parts[0].type) is known(start)
+
+
+def _inherited_misfit(dotting: Dotting) -> Problem:
+    start, *rest = [part.type for part in dotting.parts]
+    if fields := t.fields_wanted(start):
+        given = f"a {'channel' if t.yielded(start) == t.EVENT else 'constructor'} that carries"
+        given += f" {wording.describe(t.dotted(fields))}"
+    else:
+        given = wording.describe(start)
+    message = (
+        f"{wording.quote(dotting.node)} is given {given}, but dots it with {wording.describe(t.dotted(rest))}"
+    )
+    if not is_free(dotting.whole):
+        message += f" to make {wording.describe(dotting.whole)}"
+    return Problem("type-mismatch", message, dotting.node)
 
 
 def _explain(failure: Mismatch, dotting: Dotting, values: list[Part], actual: Type) -> Problem:
     first, whole = values[0], known(dotting.whole)
-    tagged = whole == t.EVENT or t.has_shape(whole, t.DATA)
-    if len(values) > 1 and tagged and known(first.type) == whole:
+    if len(values) > 1 and t.is_yieldable(whole) and known(first.type) == whole:
         carried = t.fields_wanted(dotting.parts[0].type)
         fields = f"only `{t.show_type(t.dotted(carried))}`" if carried else "nothing"
         message = (

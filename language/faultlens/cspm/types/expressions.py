@@ -54,6 +54,7 @@ _OPERANDS: dict[type, list[tuple[str, Term]]] = {
     form: [(name, _OPERAND_TYPES[name]) for name in field_names(form) if name in _OPERAND_TYPES]
     for form in _OPERATORS
 }
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _CONDITION = Role("a condition is {wanted}")
 _DRAWN_FROM = Role("values are drawn from {wanted} here")
 
@@ -91,7 +92,7 @@ class ExpressionChecker(PatternChecker):
         return type_
 
     def _binary(self, node: n.Binary) -> Type:
-        if node.operator in ("==", "!=", "<", "<=", ">", ">="):
+        if node.operator in _COMPARISONS:
             type_ = self.infer(node.left)
             self.check(node.right, type_, Role(wording.COMPARED, node.left))
             self.require(node.left, type_, t.EQ if node.operator in ("==", "!=") else t.ORD)
@@ -182,7 +183,11 @@ class ExpressionChecker(PatternChecker):
         return Term(t.MAP, (key, value))
 
     def _dot(self, node: n.Dot, expected: Type, role: Role) -> None:
+        earlier = len(self.problems)
         self.dots.add(Dotting(self._parts(node), expected, node, Use.VALUE, role))
+        if len(self.problems) > earlier and any(map(_is_bare_comparison, node.parts)):
+            message = "a dot binds more loosely than a comparison; put the dotted value in brackets"
+            self.problems[earlier:] = [Problem("type-mismatch", message, node)]
 
     def _parts(self, node: n.Expression) -> list[Part]:
         if isinstance(node, n.Dot):
@@ -336,6 +341,12 @@ def _without_sections(declarations: Sequence[n.Declaration]) -> list[n.Declarati
         if isinstance(declaration, n.Timed):
             flat += _without_sections(declaration.declarations)
     return flat
+
+
+def _is_bare_comparison(node: n.Node) -> bool:
+    before, after = node.chunk.text[: node.start].rstrip(), node.chunk.text[node.end :].lstrip()
+    bracketed = before.endswith("(") and after.startswith(")")
+    return isinstance(node, n.Binary) and node.operator in _COMPARISONS and not bracketed
 
 
 def _uncallable(node: n.Apply, function: Type) -> Problem:

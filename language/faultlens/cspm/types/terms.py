@@ -140,6 +140,11 @@ def each_part(type_: Type) -> Iterator[Type]:
         pending += part.arguments if isinstance(part, Term) else ()
 
 
+def is_yieldable(type_: Type) -> bool:
+    """Whether it is `Event` or a datatype, whose values start with a channel or constructor."""
+    return known(type_) == EVENT or has_shape(type_, DATA)
+
+
 def is_process(type_: Type | None) -> bool:
     return type_ is not None and known(type_) == PROC
 
