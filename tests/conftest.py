@@ -1,4 +1,5 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -22,3 +23,11 @@ def corpus():
 @pytest.fixture(scope="session")
 def examples():
     return Path(__file__).parent.parent / "examples"
+
+
+def pytest_configure(config):
+    """A new cache for the run, or the one in FAULTLENS_TEST_CACHE, which saves compiling the kernels."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="faultlens-cache-", ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        os.environ["FAULTLENS_CACHE"] = os.environ.get("FAULTLENS_TEST_CACHE", folder.name)

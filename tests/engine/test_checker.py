@@ -20,6 +20,15 @@ CHANNELS = "channel a, b, c, tock\n"
         ("not LOOP \\ {a} :[divergence free]", "pass"),
         ("not LOOP :[divergence free]", "fail"),
         ("DIV [FD= LOOP", "pass"),
+        ("STOP |~| (a -> STOP [] b -> STOP) [F= a -> STOP", "pass"),
+        ("STOP |~| (a -> STOP [] b -> STOP) [V= a -> STOP", "fail"),
+        ("a -> STOP |~| b -> STOP [V= a -> STOP [] b -> STOP", "pass"),
+        ("a -> STOP |~| (a -> c -> STOP [] b -> STOP) [V= a -> c -> STOP", "pass"),
+        ("a -> STOP |~| (a -> c -> STOP [] b -> STOP) [R= a -> c -> STOP", "fail"),
+        ("a -> STOP |~| (a -> c -> STOP [] b -> STOP) [R= a -> c -> STOP [> a -> STOP", "pass"),
+        ("STOP [R= DIV", "pass"),
+        ("STOP [RD= DIV", "fail"),
+        ("DIV [VD= LOOP", "pass"),
         ("DIV [F= STOP", "fail"),
         ("CHAOS({a}) [FD= LOOP |~| STOP", "pass"),
         ("RUN({a}) [F= STOP", "fail"),
@@ -123,8 +132,8 @@ def test_a_pass_of_a_process_that_does_nothing_is_warned_about():
     assert result(CHANNELS + "assert STOP [T= (a -> STOP) \\ {a}").diagnostics == ()
 
 
-def test_an_unsupported_model_is_an_error_and_no_verdict():
-    found = result(CHANNELS + "assert STOP [R= STOP")
+def test_an_unsupported_function_is_an_error_and_no_verdict():
+    found = result(CHANNELS + "external failure_watchdog\nassert STOP [T= failure_watchdog(STOP, {a}, b)")
     assert (found.verdict, found.diagnostics[0].code) == ("error", "unsupported")
 
 

@@ -5,9 +5,14 @@ from faultlens.cspm.syntax import nodes as n
 from faultlens.engine.goals import Goal, Offers
 from faultlens.engine.semantics.states import State
 from faultlens.engine.workbench import Workbench
-from faultlens.source.diagnostics import Diagnostic, InputError
 
-_UNSUPPORTED_MODELS = {"V": "revivals", "VD": "revivals", "R": "refusal testing", "RD": "refusal testing"}
+_COMPARED = {
+    "T": Offers.ANYTHING,
+    "F": Offers.AN_ACCEPTANCE,
+    "V": Offers.A_REVIVAL,
+    "R": Offers.A_REFUSAL_TEST,
+}
+"""By a model's first letter. A `D` after it adds divergence."""
 _OFFERS = {
     n.Property.DEADLOCK_FREE: Offers.SOMETHING,
     n.Property.DIVERGENCE_FREE: Offers.ANYTHING,
@@ -22,13 +27,9 @@ def subject(assertion: Checkable) -> n.Expression:
     return assertion.implementation if isinstance(assertion, n.RefinementAssertion) else assertion.process
 
 
-def semantic_model(assertion: Checkable, workbench: Workbench) -> str:
-    """`T`, `F` or `FD`, which is the default as in FDR."""
-    model = assertion.model or "FD"
-    if model in _UNSUPPORTED_MODELS:
-        message = f"The {_UNSUPPORTED_MODELS[model]} model is not supported; use `T`, `F` or `FD`"
-        raise InputError(Diagnostic("unsupported", message, workbench.span(assertion)))
-    return model
+def semantic_model(assertion: Checkable) -> str:
+    """The default is FD, as in FDR."""
+    return assertion.model or "FD"
 
 
 def initial_state(process: n.Expression, assertion: Checkable, workbench: Workbench) -> State:
@@ -38,17 +39,18 @@ def initial_state(process: n.Expression, assertion: Checkable, workbench: Workbe
             urgent = frozenset({terms.TAU, terms.TICK})
             above = dict.fromkeys(workbench.evaluator.event_set(option.events), urgent)
             term = terms.Prioritise(option, term, above)
-    return workbench.machine.state(term)
+    # The finer models tell apart all that a priority can.
+    machine = workbench.machine.prioritised if semantic_model(assertion)[0] in "VR" else workbench.machine
+    return machine.state(term)
 
 
 def goal_of(assertion: n.RefinementAssertion | n.PropertyAssertion, workbench: Workbench) -> Goal:
-    model = semantic_model(assertion, workbench)
+    model = semantic_model(assertion)
     if isinstance(assertion, n.RefinementAssertion):
         specification = initial_state(assertion.specification, assertion, workbench)
         process = initial_state(assertion.implementation, assertion, workbench)
-        offers = Offers.ANYTHING if model == "T" else Offers.AN_ACCEPTANCE
-        return Goal(process, specification, offers, model == "FD")
+        return Goal(process, specification, _COMPARED[model[0]], model.endswith("D"))
     process = initial_state(assertion.process, assertion, workbench)
     offers = _OFFERS[assertion.property]
     itself = process if offers is Offers.ALL_POSSIBLE else None
-    return Goal(process, itself, offers, model == "FD" or offers is Offers.ANYTHING)
+    return Goal(process, itself, offers, model.endswith("D") or offers is Offers.ANYTHING)

@@ -94,7 +94,7 @@ class Checker:
     def _miss_trace(self, assertion: n.TraceAssertion, tally: Tally) -> Counterexample | None:
         workbench = self.workbench
         assert isinstance(assertion.trace, n.SequenceLiteral)
-        model = semantic_model(assertion, workbench)
+        model = semantic_model(assertion)
         process = initial_state(assertion.process, assertion, workbench)
         trace = [self.evaluator.event(item) for item in assertion.trace.items]
         missed = miss_trace(process, trace, model, workbench.budget, tally)

@@ -22,6 +22,8 @@ def cross_check(
     workbench = Workbench(evaluator, compresses=False)
     try:
         attempt = Attempt(goal_of(assertion, workbench), workbench, Tally())
+        if attempt.goal.is_finer_than_failures:
+            raise LimitReached("only one explorer knows this semantic model")
         again = attempt.on_kernel(Reductions()) if first is Explorer.PLAIN else attempt.on_plain_explorer()
     except (LimitReached, Outgrown) as limit:
         message = f"The cross-check did not finish: {str(limit) or 'the process is too large for the kernel'}"

@@ -25,11 +25,12 @@ def confirmed_counterexample(
     moves = [*violation.path, *violation.loop]
     for count, move in enumerate(moves, 1):
         _insist(any(move is possible for possible in state.moves()) and not goal.allows_everything(node))
-        state = move[1]
         if node is not None and move[0] != TAU:
+            node = goal.continuing(state, node)
             forbidden = violation.kind is Kind.TRACE and count == len(moves)
             _insist((move[0] not in node.events) == forbidden)
             node = node if forbidden else node.after(move[0])
+        state = move[1]
     if violation.kind is Kind.DIVERGENCE:
         entry = violation.path[-1][1] if violation.path else goal.process
         _insist(bool(violation.loop) and state is entry and all(move[0] == TAU for move in violation.loop))
@@ -60,6 +61,16 @@ def _with_specification(
         return replace(found, allowed=_names(node.events, workbench))
     if found.kind is Kind.NONDETERMINISM:
         return replace(found, event=_names(node.events.keys() - end.initials(), workbench)[0])
+    if any(acceptance <= end.initials() for acceptance in node.acceptances):
+        # A revival: the specification offers this event only together with one that is refused here.
+        event = _names(
+            end.initials() & node.events.keys() - node.offering_within(end.initials()).events.keys(),
+            workbench,
+        )[0]
+        offers = {_names(state.initials(), workbench) for state in node.states if TAU not in state.initials()}
+        return replace(
+            found, event=event, required=tuple(sorted(offer for offer in offers if event in offer))
+        )
     return replace(found, required=tuple(sorted(_names(events, workbench) for events in node.acceptances)))
 
 

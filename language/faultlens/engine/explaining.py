@@ -100,7 +100,9 @@ class Explainer:
         closing: list[Step] = []
         inner_loop: list[Step] = []
         for run in reversed(runs):
-            rests = isinstance(run.end, CompressedState) and bool(resting.pop((run.seat.position, run.end), 0))
+            rests = isinstance(run.end, CompressedState) and bool(
+                resting.pop((run.seat.position, run.end), 0)
+            )
             in_loop = [move[0] for place, move in run.moves if place >= len(path)]
             diverges = bool(in_loop) and all(event == TAU for event in in_loop)
             ending = Ending(run.end.initials() if rests else None, diverges)

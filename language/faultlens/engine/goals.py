@@ -21,6 +21,10 @@ class Offers(Enum):
     SOMETHING = auto()
     AN_ACCEPTANCE = auto()
     """All of one of the specification's acceptances."""
+    A_REVIVAL = auto()
+    """That, and no event that the specification can do only when it offers something else as well."""
+    A_REFUSAL_TEST = auto()
+    """An acceptance, after which the specification goes on only from the states that have it."""
     ALL_POSSIBLE = auto()
     """Every event that the specification, which is the process itself, can do next."""
 
@@ -28,6 +32,8 @@ class Offers(Enum):
 _KIND_OF_REFUSAL = {
     Offers.SOMETHING: CounterexampleKind.DEADLOCK,
     Offers.AN_ACCEPTANCE: CounterexampleKind.REFUSAL,
+    Offers.A_REVIVAL: CounterexampleKind.REFUSAL,
+    Offers.A_REFUSAL_TEST: CounterexampleKind.REFUSAL,
     Offers.ALL_POSSIBLE: CounterexampleKind.NONDETERMINISM,
 }
 
@@ -43,9 +49,20 @@ class Goal:
     def kind_of_refusal(self) -> CounterexampleKind:
         return _KIND_OF_REFUSAL[self.offers]
 
+    @property
+    def is_finer_than_failures(self) -> bool:
+        """Only the plain explorer knows these models."""
+        return self.offers in (Offers.A_REVIVAL, Offers.A_REFUSAL_TEST)
+
+    def continuing(self, state: State, node: NormalNode) -> NormalNode:
+        """The part of a node that has to match the state's next event."""
+        if self.offers is Offers.A_REFUSAL_TEST and TAU not in (offered := state.initials()):
+            return node.offering_within(offered)
+        return node
+
     def allows_everything(self, node: NormalNode | None) -> bool:
         """In the failures-divergences model, a specification that diverges allows whatever follows."""
-        compares_divergence = self.forbids_divergence and self.offers is Offers.AN_ACCEPTANCE
+        compares_divergence = self.forbids_divergence and self.offers is not Offers.ALL_POSSIBLE
         return compares_divergence and node is not None and node.divergent
 
     def acceptances(self, node: NormalNode) -> tuple[frozenset[int], ...]:
@@ -57,7 +74,11 @@ class Goal:
         if node is None:
             return not state.moves()
         offered = state.initials()
-        return TAU not in offered and not any(wanted <= offered for wanted in self.acceptances(node))
+        if TAU in offered:
+            return False
+        if self.offers is Offers.A_REVIVAL and offered & node.events.keys():
+            return not (offered & node.events.keys()) <= node.offering_within(offered).events.keys()
+        return not any(wanted <= offered for wanted in self.acceptances(node))
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ class Attempt:
         self._workbench, self._tally = workbench, tally
 
     def decide(self, reductions: Reductions) -> Violation | None:
+        if self.goal.is_finer_than_failures:
+            return self.on_plain_explorer()
         try:
             return self.on_plain_explorer(PLAIN_ALLOWANCE)
         except Outgrown:

@@ -17,7 +17,7 @@ def vacuous_pass(
     """For a goal that holds. There is no warning where the assertion is about doing nothing."""
     process = subject(assertion)
     says_so = isinstance(process, n.Name) and process.written in ("STOP", "DIV")
-    if assertion.negated or says_so or goal.offers in (Offers.SOMETHING, Offers.AN_ACCEPTANCE):
+    if assertion.negated or says_so or goal.offers not in (Offers.ANYTHING, Offers.ALL_POSSIBLE):
         return ()
     for count, state in enumerate(Follower(goal.process, workbench.budget).states()):
         if count > _FEW_STATES or any(move[0] != TAU for move in state.moves()):

@@ -67,7 +67,7 @@ def miss_trace(
             for state in states:
                 if state.initials().isdisjoint((TAU, event)):
                     return Violation(Kind.REFUSAL, follower.path(state)), event
-        if model == "FD" and (divergence := follower.divergence()):
+        if model.endswith("D") and (divergence := follower.divergence()):
             return divergence, event
         if not follower.advance(event.__eq__):
             last = next((state for state in states if TAU not in state.initials()), states[0])

@@ -73,13 +73,14 @@ class _Search:
             moves = state.moves()
             tally.transitions += len(moves)
             stable = True
+            continuing = node and goal.continuing(state, node)
             for move in moves:
                 if move[0] == TAU:
                     stable = False
                     if (following := (move[1], node)) not in reached:
                         reached[following] = (pair, move)
                         layer.append(following)
-                elif node is not None and self.bad_trace is None and move[0] not in node.events:
+                elif continuing and self.bad_trace is None and move[0] not in continuing.events:
                     # A refusal or divergence in this layer has one visible event fewer, so look on.
                     self.bad_trace = [*self._path(pair), move]
                     if goal.offers is Offers.ANYTHING:
@@ -99,6 +100,7 @@ class _Search:
             state, node = pair
             if self._goal.allows_everything(node):
                 continue
+            node = node and self._goal.continuing(state, node)
             for move in state.moves():
                 if move[0] != TAU:
                     following = (move[1], None if node is None else node.after(move[0]))

@@ -35,6 +35,10 @@ class NormalNode:
             node = self._successors[event] = self._normaliser.closure(self.events[event])
         return node
 
+    def offering_within(self, events: frozenset[int]) -> "NormalNode":
+        """The stable states that offer nothing else."""
+        return self._normaliser.closure([state for state in self.states if state.initials() <= events])
+
     @cached_property
     def acceptances(self) -> tuple[frozenset[int], ...]:
         """The smallest sets of events that the stable states offer."""
