@@ -200,7 +200,9 @@ class HazardResult:
     """Whether a limit or an error, and not just `order`, left combinations undecided."""
     combinations_checked: int = 0
     tree: str | None = None
-    """The critical sets as the text of a `.ft` file. None where there is no set of faults to show."""
+    """The critical sets as the text of a `.ft` file."""
+    probability: float | None = None
+    """Of that tree, where a caller has quantified it. A lower bound unless the search is complete."""
 
     @property
     def is_finding(self) -> bool:

@@ -1,0 +1,102 @@
+"""Which definitions a process depends on, as far as a fault can travel: not into `nominal(...)`."""
+
+from collections.abc import Iterable, Iterator
+
+from faultlens.cspm.model import Model
+from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.names.graph import reachable
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.traversal import children
+
+NOMINAL = "nominal"
+
+
+def is_definition(binding: Binding | None) -> bool:
+    """Whether it is a process, function or constant of the script, outside any `let`."""
+    return binding is not None and not binding.local and binding.kind in (Kind.FUNCTION, Kind.VALUE)
+
+
+def called_name(process: n.Expression) -> tuple[n.Expression, list[tuple[n.Expression, ...]]]:
+    """What `NODE(1)(2)` calls, and its groups of arguments."""
+    groups: list[tuple[n.Expression, ...]] = []
+    while isinstance(process, n.Apply):
+        groups.insert(0, process.arguments)
+        process = process.function
+    return process, groups
+
+
+def bodies(binding: Binding) -> list[n.Expression]:
+    return [
+        each.body for each in binding.declarations if isinstance(each, n.Definition | n.PatternDefinition)
+    ]
+
+
+class Dependencies:
+    def __init__(self, model: Model, nominal: n.Declaration | None) -> None:
+        self.model = model
+        self._nominal = nominal
+        self._uses: dict[Binding, tuple[Binding, ...]] = {}
+        self._closures: dict[Binding, frozenset[Binding]] = {}
+
+    def is_nominal(self, node: n.Node) -> bool:
+        if not (isinstance(node, n.Apply) and isinstance(node.function, n.Name)):
+            return False
+        binding = self.model.binding(node.function) if node.function.text == NOMINAL else None
+        return binding is not None and self._nominal in binding.declarations
+
+    def walk(self, node: n.Node) -> Iterator[n.Node]:
+        pending = [node]
+        while pending:
+            node = pending.pop()
+            if not self.is_nominal(node):
+                yield node
+                pending += reversed(children(node))
+
+    def mentioned(self, nodes: Iterable[n.Node]) -> tuple[Binding, ...]:
+        """The non-local bindings that are named in the nodes or in local definitions that they use."""
+        found: dict[Binding, None] = {}
+        texts = list(nodes)
+        for text in texts:
+            for name in self.walk(text):
+                binding = self.model.binding(name) if isinstance(name, n.Name) else None
+                if binding and binding not in found:
+                    found[binding] = None
+                    texts += bodies(binding) if binding.local else ()
+        return tuple(binding for binding in found if not binding.local)
+
+    def uses(self, binding: Binding) -> tuple[Binding, ...]:
+        if binding not in self._uses:
+            self._uses[binding] = self.mentioned(bodies(binding)) if is_definition(binding) else ()
+        return self._uses[binding]
+
+    def closure(self, binding: Binding) -> frozenset[Binding]:
+        """The binding and all that its definition leads to."""
+        if binding not in self._closures:
+            self._closures[binding] = frozenset(reachable([binding], self.uses))
+        return self._closures[binding]
+
+    def reached(self, *nodes: n.Node) -> frozenset[Binding]:
+        return frozenset[Binding]().union(*map(self.closure, self.mentioned(nodes)))
+
+    def definitions(self, root: Binding) -> list[Binding]:
+        """The text of a component: the definitions that it reaches, in script order."""
+        closure = self.closure(root)
+        return [
+            binding for binding in self.model.definitions if binding in closure and is_definition(binding)
+        ]
+
+    def is_builtin(self, node: n.Node, *names: str) -> bool:
+        binding = self.model.binding(node) if isinstance(node, n.Name) else None
+        return binding is not None and binding.kind is Kind.BUILTIN and binding.name in names
+
+
+def has_builtin(bindings: Iterable[Binding], *names: str) -> bool:
+    return any(binding.kind is Kind.BUILTIN and binding.name in names for binding in bindings)
+
+
+def sides(assertion: n.Assertion) -> tuple[n.Expression, ...]:
+    """The processes of an assertion. The last is the one whose behaviour is checked."""
+    if isinstance(assertion, n.RefinementAssertion):
+        return assertion.specification, assertion.implementation
+    assert isinstance(assertion, n.PropertyAssertion | n.TraceAssertion)
+    return (assertion.process,)

@@ -1,0 +1,48 @@
+"""What derivation gives: faults to judge, and the tables that their results go into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from faultlens.faults.document import Operation
+from faultlens.faults.results import ContractRow, ContractTable, Coverage, Effect, FaultInfo, FaultResult
+from faultlens.source.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True)
+class Derived:
+    faults: tuple[FaultInfo, ...] = ()
+    coverage: tuple[Coverage, ...] = ()
+    rows: tuple[tuple[str, ContractRow], ...] = ()
+    """Each with the name of its operation, and not yet judged."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def contract_tables(
+    operations: Sequence[Operation], rows: Sequence[tuple[str, ContractRow]], results: Sequence[FaultResult]
+) -> tuple[ContractTable, ...]:
+    by_name = {result.fault.name: result for result in results}
+    tables = []
+    for operation in operations:
+        name = operation.name.text
+        own = [
+            _judged(row, by_name[row.fault]) for owner, row in rows if owner == name and row.fault in by_name
+        ]
+        data, events = (
+            tuple(row for row in own if (row.negates == "post") is post) for post in (False, True)
+        )
+        tables.append(
+            ContractTable(name, operation.component.written, operation.span, data, events, operation.label)
+        )
+    return tuple(tables)
+
+
+def _judged(row: ContractRow, result: FaultResult) -> ContractRow:
+    outcome = {
+        Effect.HAZARDOUS: f"causes the hazard {', '.join(result.hazards)}",
+        Effect.DEGRADED: f"breaks {', '.join(result.broken)}",
+        Effect.TOLERATED: "is tolerated",
+        Effect.UNKNOWN: f"is undecided: {result.reason}",
+    }[result.effect]
+    if row.unhandled:
+        outcome = f"is never accepted, so the model must be extended to handle it; as it is, it {outcome}"
+    return replace(row, effect=result.effect, consequence=f"It {outcome}.")

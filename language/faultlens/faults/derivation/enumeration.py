@@ -1,0 +1,105 @@
+"""From the deviations of some components to named faults, with equal mutants merged, and what they cover."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.printer import print_node
+from faultlens.cspm.syntax.traversal import same_tree
+from faultlens.faults.catalogue import Catalogue
+from faultlens.faults.derivation.deviations import Candidate, Deviations
+from faultlens.faults.fault import Fault
+from faultlens.faults.reading.reader import read_generated_fault
+from faultlens.faults.results import Coverage, Deviation, FaultInfo, Origin
+from faultlens.source.spans import Span
+
+_OF_NO_CHANNEL = (Deviation.WRONG_STATE, Deviation.HALT, Deviation.NEGATED_GUARD, Deviation.OFF_BY_ONE)
+
+
+def _mutant(fault: Fault) -> Hashable:
+    """Equal for faults that give the same mutant. Which name a new constructor has makes no difference."""
+    texts = [print_node(site.applied()) for site in fault.sites]
+    for extension in fault.statement.extensions:
+        texts = [
+            text.replace(extension.constructor.name.text, f"<{extension.datatype.text}>") for text in texts
+        ]
+    interface = [
+        (each.verb, each.units, *(print_node(e) for e in (*each.events, each.other) if e))
+        for each in fault.interface
+    ]
+    return fault.info.component, fault.info.occurs, frozenset(texts), frozenset(interface)
+
+
+class Enumerator:
+    def __init__(self, catalogue: Catalogue, evaluator: Evaluator) -> None:
+        self._baseline = catalogue.baseline
+        self._evaluator = evaluator
+        self._written = {fault.name for fault in catalogue.faults}
+        self._excluded = {each.name.text for each in catalogue.baseline.document.exclusions}
+        self._names = {_mutant(fault): fault.name for fault in reversed(catalogue.faults) if not fault.errors}
+        self.faults: dict[str, FaultInfo] = {}
+        self.coverage: list[Coverage] = []
+
+    def enumerate(self, component: n.Expression, span: Span) -> None:
+        """Raises InputError if it is no component."""
+        written = print_node(component)
+        if any(each.component == written for each in self.coverage):
+            return
+        deviations = Deviations(self._baseline.resolver.component(component), self._evaluator)
+        cells: dict[tuple[str | None, Deviation], dict[str, None]] = {
+            **{
+                (channel, kind): {}
+                for channel in deviations.channels
+                for kind in Deviation
+                if kind not in _OF_NO_CHANNEL
+            },
+            **{(None, kind): {} for kind in _OF_NO_CHANNEL},
+        }
+        for candidate in deviations.all():
+            key = (candidate.channel, candidate.deviation)
+            try:
+                name = self._add(candidate, written, span)
+            except _Inexpressible:
+                deviations.notes[key] = "a place that no pattern can name"
+                continue
+            cells.setdefault(key, {}).update({name: None} if name else {})
+        for (channel, kind), names in cells.items():
+            judged, excluded = (
+                tuple(name for name in names if (name in self._excluded) is out) for out in (False, True)
+            )
+            note = deviations.notes.get((channel, kind)) or (
+                None if names else "the text has no place for it"
+            )
+            self.coverage.append(Coverage(written, channel, kind, judged, excluded, note))
+
+    def _add(self, candidate: Candidate, component: str, span: Span) -> str | None:
+        """The name under which it is judged. None if it changes nothing."""
+        name = stem = candidate.name(component)
+        twins = 1
+        while name in self.faults:
+            twins += 1
+            name = f"{stem}_{twins}"
+        if name in self._written:
+            return name
+        fault = self._baseline.resolver.resolve(
+            read_generated_fault(candidate.statement(name, component), candidate.span)
+        )
+        if fault.errors:
+            raise _Inexpressible
+        if fault.sites and all(same_tree(site.new, site.node) for site in fault.sites):
+            return None
+        if self._names.setdefault(_mutant(fault), name) != name:
+            return self._names[_mutant(fault)]
+        self.faults[name] = replace(
+            fault.info,
+            span=span,
+            origin=Origin.ENUMERATED,
+            deviation=candidate.deviation,
+            channel=candidate.channel,
+        )
+        return name
+
+
+class _Inexpressible(Exception):
+    pass

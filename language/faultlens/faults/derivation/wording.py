@@ -1,0 +1,113 @@
+"""Writing a change to a component's text as the clause that a user would write for it."""
+
+from typing import NamedTuple
+
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.fragments import generated
+from faultlens.cspm.syntax.printer import print_node
+from faultlens.cspm.syntax.traversal import rewrite
+from faultlens.faults.patterns import REST, links, print_chain, relink
+from faultlens.faults.reading.phrases import parse_chain
+from faultlens.faults.sites import ComponentText, Place
+
+
+class Run(NamedTuple):
+    """A stretch of a component's text, as a pattern."""
+
+    place: Place
+    pattern: n.Expression
+
+
+def opened(*prefixes: n.Prefix) -> n.Expression:
+    return relink(list(prefixes), n.Name(REST, **prefixes[0].place))
+
+
+def previous(place: Place) -> Place | None:
+    """The prefix that leads straight to a process."""
+    parent = place.parent
+    return parent if parent and isinstance(parent.node, n.Prefix) and parent.node.body is place.node else None
+
+
+def in_context(place: Place, pattern: n.Expression) -> Run:
+    """With the event before it, which says when the fault acts."""
+    before = previous(place)
+    if before is None:
+        return Run(place, pattern)
+    assert isinstance(before.node, n.Prefix)
+    return Run(before, relink([before.node], pattern))
+
+
+def event_text(prefix: n.Prefix) -> str:
+    return print_chain(opened(prefix))
+
+
+def substituted(tree: n.Expression, old: n.Node, new: n.Expression) -> n.Expression:
+    return rewrite(tree, lambda original, copy: new if original is old else copy)
+
+
+class Wording:
+    def __init__(self, text: ComponentText) -> None:
+        self._text = text
+        self._addresses: dict[tuple[n.Node, str, bool], str] = {}
+
+    def address(self, run: Run, *, branch: bool = False) -> str:
+        """A pattern that matches only there."""
+        written = print_chain(run.pattern)
+        key = (run.place.node, written, branch)
+        if key not in self._addresses:
+            self._addresses[key] = written + self._narrowing(run.place, written, branch)
+        return self._addresses[key]
+
+    def _narrowing(self, place: Place, written: str, branch: bool) -> str:
+        pattern = parse_chain(generated(written, self._text.model.span(place.node)))
+        if len(self._text.matches(pattern, branches=branch, at=None)) == 1:
+            return ""
+        name = place.definition_name
+        found = [each.node for each, _ in self._text.matches(pattern, branches=branch, at=name)]
+        return (
+            f" at {name} #{found.index(place.node) + 1}"
+            if found[1:] and place.node in found
+            else f" at {name}"
+        )
+
+    def replacing(self, run: Run, new: n.Expression) -> tuple[str, ...]:
+        return f"replace {self.address(run)}", f"with    {print_chain(new)}"
+
+    def around(self, place: Place) -> Run:
+        """The smallest stretch around a value that says what the value is for."""
+        outermost = place
+        while place.parent and not isinstance(place.parent.node, n.Declaration):
+            place = place.parent
+            if isinstance(place.node, n.Prefix):
+                return in_context(place, opened(place.node))
+            if self._text.is_process(place.node):
+                if isinstance(place.node, n.Apply):
+                    return in_context(place, place.node)
+                break
+            outermost = place if isinstance(place.node, n.Expression) else outermost
+        assert isinstance(outermost.node, n.Expression)
+        return Run(outermost, outermost.node)
+
+
+def surroundings(place: Place) -> str:
+    """What tells a place from its like in the same definition, and stays as it is when other lines change."""
+    parts = []
+    below = place.node
+    for node in place.upwards():
+        if isinstance(node, n.Prefix) and node.body is below:
+            parts.append(event_text(node))
+        elif isinstance(node, n.Guard) and node.body is below:
+            parts.append(print_node(node.condition))
+        elif isinstance(node, n.If) and node is not below and node.condition is not below:
+            parts.append(f"{print_node(node.condition)} {below is node.then}")
+        elif isinstance(node, n.Definition):
+            parts.append(
+                node.name.text + "".join(print_node(each) for group in node.parameters for each in group)
+            )
+        below = node
+    return " ".join(parts)
+
+
+def first_prefix(process: n.Expression) -> n.Prefix | None:
+    """The event that a branch begins with, behind any guards."""
+    return next((link for link in links(process)[0] if isinstance(link, n.Prefix)), None)

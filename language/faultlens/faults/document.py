@@ -1,0 +1,226 @@
+"""A `.fmea` file as it is written: its statements, with their CSPm fragments as syntax trees."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Literal
+
+from faultlens.cspm.syntax import nodes as n
+from faultlens.faults.results import Decision, Estimates, Role
+from faultlens.source.diagnostics import Diagnostic, InputError
+from faultlens.source.files import referenced_path
+from faultlens.source.spans import SourceText, Span
+from faultlens.source.statements import Cursor, split_statements
+
+
+@dataclass(frozen=True)
+class Word:
+    """A name, with its place."""
+
+    text: str
+    span: Span
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    expression: n.Expression
+    span: Span
+    at: Word | None = None
+    occurrence: int | None = None
+    """Which of the matches is meant, counted from 1: `at P #2`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Clause:
+    text: str
+    """The clause on one line."""
+    span: Span
+
+
+@dataclass(frozen=True, eq=False)
+class TextEffect(Clause):
+    verb: Literal["replace", "add", "remove"]
+    pattern: Pattern
+    replacement: n.Expression | None = None
+
+
+class Verb(StrEnum):
+    CORRUPT = "corrupt"
+    OMIT = "omit"
+    IGNORE = "ignore"
+    BLOCK = "block"
+    INSERT = "insert"
+    HALT = "halt"
+    SWAP = "swap"
+    DELAY = "delay"
+
+
+@dataclass(frozen=True, eq=False)
+class InterfaceEffect(Clause):
+    verb: Verb
+    events: tuple[n.Expression, ...] = ()
+    other: n.Expression | None = None
+    """What `corrupt` does instead, or the second event of a `swap`."""
+    units: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Extension(Clause):
+    datatype: n.Name
+    constructor: n.Constructor
+
+
+class Timing(StrEnum):
+    ALWAYS = "always"
+    TRANSIENT = "transient"
+    PERSISTENT = "persistent"
+    REPAIRABLE = "repairable"
+    CHART = "chart"
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrence(Clause):
+    timing: Timing
+    operands: tuple[n.Expression, ...] = ()
+    """The repair events, or the user's chart."""
+
+
+@dataclass(eq=False)
+class FaultStatement:
+    name: Word
+    label: str | None
+    span: Span
+    """Its first line."""
+    extent: Span
+    text: str
+    component: n.Expression | None = None
+    text_effects: list[TextEffect] = field(default_factory=list)
+    interface_effects: list[InterfaceEffect] = field(default_factory=list)
+    extensions: list[Extension] = field(default_factory=list)
+    occurrence: Occurrence | None = None
+    estimates: Estimates = field(default_factory=Estimates)
+    decisions: list[Decision] = field(default_factory=list)
+    hazard_names: list[Word] = field(default_factory=list)
+    """Where its decisions name a hazard."""
+    errors: list[Diagnostic] = field(default_factory=list)
+
+    @property
+    def timing(self) -> Timing:
+        return self.occurrence.timing if self.occurrence else Timing.ALWAYS
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A requirement or a hazard. One that cannot be read has an error in place of its assertion."""
+
+    name: str
+    role: Role
+    label: str | None
+    span: Span
+    text: str
+    assertion: n.Assertion | None
+    error: Diagnostic | None = None
+    name_span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    """`on sem.shown becomes shown`."""
+
+    event: n.Expression
+    value: n.Expression
+
+
+@dataclass(frozen=True, eq=False)
+class StateVariable:
+    name: Word
+    initial: n.Expression
+    updates: tuple[Update, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Invariant:
+    name: Word
+    role: Role
+    label: str | None
+    span: Span
+    process: n.Expression
+    formula: n.Expression
+    checkpoints: tuple[n.Expression, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Case(Clause):
+    """`pre EVENT when CONDITION` or `post EVENT then EVENTS`."""
+
+    event: n.Expression
+    body: n.Expression
+
+
+@dataclass(eq=False)
+class Operation:
+    name: Word
+    label: str | None
+    span: Span
+    component: n.Expression
+    input: n.Expression
+    output: n.Expression
+    source: n.Expression | None = None
+    system: n.Expression | None = None
+    """The process in which the clauses are checked, if not the component alone."""
+    guard: n.Expression | None = None
+    guard_span: Span | None = None
+    preconditions: list[Case] = field(default_factory=list)
+    postconditions: list[Case] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    specification: n.Name
+    implementation: n.Name
+    span: Span
+
+
+@dataclass(frozen=True, eq=False)
+class Enumeration:
+    components: tuple[n.Expression, ...]
+    span: Span
+
+
+@dataclass(frozen=True)
+class Exclude:
+    name: Word
+    reason: str
+    span: Span
+
+
+@dataclass(eq=False)
+class Document:
+    source: SourceText
+    model: Word | None = None
+    """The path as it is written, and its place."""
+    defines: list[n.Declaration] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)
+    order: int | Literal["all"] | None = None
+    faults: list[FaultStatement] = field(default_factory=list)
+    enumerations: list[Enumeration] = field(default_factory=list)
+    exclusions: list[Exclude] = field(default_factory=list)
+    variables: list[StateVariable] = field(default_factory=list)
+    invariants: list[Invariant] = field(default_factory=list)
+    operations: list[Operation] = field(default_factory=list)
+    levels: list[Level] = field(default_factory=list)
+    checks_integration: bool = False
+    states_conditions: bool = False
+    """Whether it has a `require`, `hazard` or `invariant` statement, even one that cannot be read."""
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+
+def model_path_of(source: SourceText) -> str | None:
+    """The script that a `.fmea` file names, without reading the rest."""
+    for statement in split_statements(source)[0]:
+        cursor = Cursor(statement)
+        if cursor.accept("model"):
+            try:
+                return referenced_path(cursor.quoted("a file name")[0], source.path)
+            except InputError:
+                return None
+    return None

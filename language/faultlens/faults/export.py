@@ -1,0 +1,107 @@
+"""A mutant as plain CSPm, to repeat an experiment in another tool or to see what a fault changes."""
+
+import os
+from collections.abc import Sequence
+
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.printer import print_node
+from faultlens.engine.options import EngineOptions
+from faultlens.faults.injection import declared, inject_alone
+from faultlens.faults.results import FaultInfo, Role
+from faultlens.faults.revising import Revision, members
+from faultlens.faults.study import Study
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Limits
+from faultlens.source.spans import SourceText, Span
+
+# Only a user's chart and the arguments of an instance are evaluated.
+_OPTIONS = EngineOptions(Limits(seconds=10))
+
+
+def export_mutant(study: Study, faults: Sequence[FaultInfo]) -> str:
+    """One script that needs no other file. Its assertions are the requirements and hazards, in order.
+
+    Raises InputError or LimitReached.
+    """
+    catalogue, resolved = study.resolved(faults)
+    conditions = {
+        each.assertion: each
+        for each in study.conditions
+        if each.assertion
+        and each.role is not Role.CONTRACT
+        and not catalogue.model.errors_reached(each.assertion)
+    }
+    laboratory, mutant = inject_alone(catalogue, declared(resolved), list(conditions), _OPTIONS)
+    model = laboratory.model
+    for error in (error for assertion in mutant.assertions for error in model.errors_reached(assertion)):
+        raise InputError(error)
+    titles: dict[n.Node, str] = {
+        assertion: f"{condition.role} {condition.name}: {condition.text}"
+        for assertion, condition in zip(mutant.assertions, conditions.values(), strict=True)
+    }
+    pruning = Revision()
+    for each in members(model.script.declarations):
+        is_question = isinstance(each, n.Assertion | n.Print) and each not in titles
+        if is_question or (not isinstance(each, n.Module | n.Timed) and model.errors_reached(each)):
+            pruning.replace(each)
+    lines = _comment(
+        f"{os.path.basename(study.model_path or '')}, with {'these faults:' if faults else 'no fault.'}"
+    )
+    lines += [line for fault in faults for line in _comment(f"\n{fault.text}")]
+    kept = pruning.applied_to(model.script.declarations)
+    name = None
+    for each in sorted(kept, key=lambda each: each in titles):
+        clause_of = each.name.text if isinstance(each, n.Definition) else None
+        lines += [] if clause_of and clause_of == name else [""]
+        lines += [*(_comment(titles[each]) if each in titles else ()), print_node(each)]
+        name = clause_of
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return [f"-- {line}".rstrip() for line in text.splitlines()]
+
+
+def mutant_preview(study: Study, fault: FaultInfo) -> SourceText:
+    """The file of the model in which a fault acts, with its changes made in place. Raises InputError.
+
+    It is for reading beside the original: it has no charts, and an effect on the interface is only a comment.
+    """
+    catalogue, (resolved,) = study.resolved([fault])
+    for error in resolved.errors:
+        raise InputError(error)
+    model = catalogue.baseline.model
+    source = model.script.sources[resolved.info.changes[0].span.path]
+    edits: list[tuple[Span, str]] = []
+    for site, change in zip(resolved.sites, resolved.info.changes, strict=False):
+        span = model.span(site.node)
+        if site.adds:
+            edits.append((span, f"({print_node(site.node)} [] {print_node(site.new)})"))
+        elif isinstance(site.new, n.Prefix) and change.after != print_node(site.new):
+            edits.append((change.span, change.after))
+        else:
+            text = print_node(site.new)
+            edits.append(
+                (span, text if isinstance(site.new, n.Name | n.IntLiteral | n.Apply) else f"({text})")
+            )
+    for change in resolved.info.changes[len(resolved.sites) :]:
+        binding = model.lookup(change.definition) if change.before else None
+        if binding:
+            end = model.span(binding.declarations[0])
+            edits.append(
+                (
+                    end._replace(line=end.end_line, column=end.end_column),
+                    change.after.removeprefix(change.before),
+                )
+            )
+        else:
+            line = change.span._replace(column=1, end_line=change.span.line, end_column=1)
+            edits.append((line, f"-- {fault.name}: {change.clause}, occurs {fault.occurs}{source.line_end}"))
+    text = source.text
+    for span, new in sorted((edit for edit in edits if edit[0].path == source.path), reverse=True):
+        text = (
+            text[: source.offset(span.line, span.column)]
+            + new
+            + text[source.offset(span.end_line, span.end_column) :]
+        )
+    return SourceText(source.path, text, source.encoding)

@@ -1,0 +1,187 @@
+"""Injecting faults: from a catalogue and some of its faults to a model that can be checked."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from faultlens.cspm.model import Model, analyse
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.printer import print_node
+from faultlens.engine.checker import Checker
+from faultlens.engine.options import EngineOptions
+from faultlens.faults.baseline import Baseline
+from faultlens.faults.catalogue import Catalogue
+from faultlens.faults.document import Extension, Occurrence, Timing
+from faultlens.faults.fault import Fault
+from faultlens.faults.generating import definition
+from faultlens.faults.mutation.charts import Chart, standard_chart, tabulate
+from faultlens.faults.mutation.hosts import Hosts
+from faultlens.faults.mutation.listening import Broadcast
+from faultlens.faults.mutation.plan import Plan, Treatment
+from faultlens.faults.mutation.specialiser import Specialiser
+from faultlens.faults.mutation.tags import Tags
+from faultlens.faults.mutation.workshop import Workshop
+from faultlens.faults.revising import members
+from faultlens.source.diagnostics import Diagnostic, InputError
+
+if TYPE_CHECKING:
+    from faultlens.faults.study import Study
+
+
+@dataclass(eq=False)
+class Mutant:
+    assertions: list[n.Assertion]
+    """Those that were asked for, in order. They are nodes of the laboratory's model once that is made."""
+    components: list[n.Definition] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    instances: Mapping[Fault, str] = field(default_factory=dict)
+    """For a fault in one instance of a process, the definition that only that instance runs."""
+    marks: dict[str, frozenset[Fault]] = field(default_factory=dict)
+    """The beginnings of the events that only faults do: a channel, or a channel and a number."""
+
+
+def declared(faults: Iterable[Fault]) -> dict[Fault, Treatment]:
+    return dict.fromkeys(faults, Treatment.DECLARED)
+
+
+def listens(fault: Fault) -> bool:
+    """Whether its chart may follow the model's events. Such a mutant needs a laboratory of its own."""
+    return fault.statement.timing in (Timing.REPAIRABLE, Timing.CHART)
+
+
+class Laboratory:
+    """One script with any number of mutants that have the same extensions. Inject first, then use `model`.
+
+    Without `options` nothing is evaluated, and the mutants are good only for checking names and types.
+    """
+
+    def __init__(
+        self, catalogue: Catalogue, extensions: Iterable[Extension], options: EngineOptions | None
+    ) -> None:
+        self._catalogue = catalogue
+        self._options = options
+        self._workshop = Workshop(catalogue, extensions)
+        self.legend = self._workshop.legend
+        self._mutants: list[Mutant] = []
+        self._broadcast: Broadcast | None = None
+
+    def inject(
+        self,
+        treatments: Mapping[Fault, Treatment],
+        assertions: Sequence[n.Assertion],
+        *,
+        components: bool = False,
+    ) -> Mutant:
+        """With `components`, each faulty component is defined even if no assertion reaches it.
+
+        The assertions are nodes of the catalogue's model. Raises InputError or LimitReached.
+        """
+        workshop, catalogue, plan = self._workshop, self._catalogue, Plan(treatments)
+        blame = plan.faults[0].info.span if plan.faults else catalogue.baseline.document.source.span(0, 0)
+        tags = Tags(workshop, blame)
+        hosts = Hosts(workshop, plan, tags, self._tabulated)
+        specialiser = Specialiser(workshop, plan, tags, hosts, self._value_of)
+        mutant = Mutant([specialiser.specialised(each, catalogue.open_levels(each)) for each in assertions])
+        for fault in plan.faults if components else ():
+            component = specialiser.specialised(fault.component, frozenset())
+            mutant.components.append(definition(workshop.names.fresh(fault.name, "component"), component))
+        hosts.declare()
+        tags.declare()
+        for original, copy in zip(assertions, mutant.assertions, strict=True):
+            if original in self._timed_assertions:
+                workshop.revision.add_beside(original, copy)
+            else:
+                workshop.revision.appended.append(copy)
+        workshop.revision.appended += mutant.components
+        mutant.warnings = [*tags.warnings, *hosts.warnings]
+        mutant.instances = specialiser.instances
+        mutant.marks = _marks(tags, hosts.marks)
+        self._broadcast = hosts.broadcast or self._broadcast
+        self._mutants.append(mutant)
+        return mutant
+
+    @cached_property
+    def _timed_assertions(self) -> set[n.Node]:
+        sections = (
+            each
+            for each in members(self._catalogue.baseline.script.declarations)
+            if isinstance(each, n.Timed)
+        )
+        return {member for section in sections for member in section.declarations}
+
+    @cached_property
+    def _fragment_checker(self) -> Checker:
+        return Checker(self._catalogue.model, self._options)
+
+    def _tabulated(self, occurrence: Occurrence) -> Chart:
+        if self._options is None:
+            return standard_chart(Timing.TRANSIENT)
+        self._fragment_checker.use()
+        return tabulate(occurrence, self._fragment_checker)
+
+    def _value_of(self, argument: n.Expression) -> str:
+        if self._options is None:
+            return print_node(argument)
+        self._fragment_checker.use()
+        evaluator = self._fragment_checker.evaluator
+        return evaluator.show(evaluator.value(argument))
+
+    @cached_property
+    def model(self) -> Model:
+        """Raises InputError if a chart cannot hear what it has to."""
+        for mutant in self._mutants:
+            mutant.assertions = [self._workshop.final(each) for each in mutant.assertions]
+            mutant.components = [self._workshop.final(each) for each in mutant.components]
+        model = analyse(self._workshop.script())
+        if self._broadcast and self._options:
+            (mutant,) = self._mutants
+            if not any(map(model.errors_reached, mutant.assertions)):
+                model, mutant.assertions = self._broadcast.connect(model, mutant.assertions)
+        return model
+
+    @cached_property
+    def checker(self) -> Checker:
+        return Checker(self.model, self._options)
+
+
+def _marks(tags: Tags, carriers: Mapping[str, Fault]) -> dict[str, frozenset[Fault]]:
+    marks = {channel: frozenset({fault}) for channel, fault in carriers.items()}
+    for guard, number in tags.guards.items():
+        marks[f"{tags.channel}.{number}"] = marks[f"{tags.step}.{number}"] = guard.yes
+    return marks
+
+
+def inject_alone(
+    catalogue: Catalogue,
+    treatments: Mapping[Fault, Treatment],
+    assertions: Sequence[n.Assertion],
+    options: EngineOptions,
+) -> tuple[Laboratory, Mutant]:
+    """One mutant in a laboratory of its own, ready to be checked. Raises InputError or LimitReached."""
+    for fault in treatments:
+        if fault.errors:
+            raise InputError(fault.errors[0])
+    laboratory = Laboratory(catalogue, catalogue.needed_extensions(treatments, assertions), options)
+    mutant = laboratory.inject(treatments, assertions)
+    laboratory.checker.use()
+    return laboratory, mutant
+
+
+def model_with_faults(
+    study: "Study", declarations: Sequence[n.Declaration], names: Collection[str]
+) -> tuple[Model, list[n.Declaration]]:
+    """The model with these written faults and a caller's declarations, whose assertions mean the faulty system.
+
+    Raises InputError or LimitReached.
+    """
+    for name in names:
+        if errors := study.errors_of(name):
+            raise InputError(errors[0])
+    baseline = Baseline(study.document, study.require_catalogue().baseline.model_script, declarations)
+    catalogue = Catalogue(baseline, study.document.faults)
+    assertions = [each for each in declarations if isinstance(each, n.Assertion)]
+    faults = [fault for fault in catalogue.faults if fault.name in names]
+    laboratory, mutant = inject_alone(catalogue, declared(faults), assertions, EngineOptions())
+    faulty: dict[n.Declaration, n.Declaration] = dict(zip(assertions, mutant.assertions, strict=True))
+    return laboratory.model, [faulty.get(each, each) for each in declarations]

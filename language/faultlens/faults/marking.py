@@ -1,0 +1,34 @@
+"""Which faults a transition of a mutant needs, read from the marked events on its way up from the leaves."""
+
+from collections.abc import Mapping
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.terms import FIRST_EVENT
+from faultlens.engine.semantics.states import Move, causes
+
+
+class MarkReader:
+    def __init__(self, evaluator: Evaluator, masks: Mapping[str, int]) -> None:
+        """`masks` gives bits to the beginnings of marked events: a channel, or a channel and a number."""
+        self._evaluator = evaluator
+        self._masks = masks
+        self._of_event: dict[int, int] = dict.fromkeys(range(FIRST_EVENT), 0)
+        # Hashing a move would go through all its causes. It is kept, so that its identity lasts.
+        self._of_move: dict[int, int] = {}
+        self._kept: list[Move] = []
+
+    def mask(self, move: Move) -> int:
+        event = move[0]
+        if event not in self._of_event:
+            channel, *fields = self._evaluator.event_name(event).split(".", 2)
+            self._of_event[event] = self._masks.get(channel) or self._masks.get(
+                ".".join([channel, *fields[:1]]), 0
+            )
+        mask = self._of_event[event]
+        for _, inner in causes(move):
+            known = self._of_move.get(id(inner))
+            if known is None:
+                known = self._of_move[id(inner)] = self.mask(inner)
+                self._kept.append(inner)
+            mask |= known
+        return mask

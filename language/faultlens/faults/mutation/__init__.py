@@ -1,0 +1,1 @@
+"""From a study and a set of faults to a mutant, as CSPm."""

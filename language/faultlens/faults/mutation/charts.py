@@ -1,0 +1,133 @@
+"""Failure charts, as tables and as CSPm.
+
+A chart follows every event of its component. Before the first and after each, it makes at most one move, which
+it chooses internally, so its moves are neither divergence nor progress.
+"""
+
+from dataclasses import dataclass, field
+
+from faultlens.engine.checker import Checker
+from faultlens.engine.probe import Probe
+from faultlens.engine.results import TICK_NAME
+from faultlens.engine.semantics.states import State
+from faultlens.faults.catalogue import CHART_EVENTS
+from faultlens.faults.document import Occurrence, Timing
+from faultlens.source.diagnostics import Diagnostic, InputError
+
+_MOST_STATES = 200
+
+
+@dataclass
+class ChartState:
+    occur: int | None = None
+    clear: int | None = None
+    follows: dict[str, int] = field(default_factory=dict)
+    """Sets of the model's events, as CSPm, each with the state that it leads to. Others change nothing."""
+
+
+@dataclass
+class Chart:
+    states: list[ChartState]
+    watched: str | None = None
+    """All that it follows, as CSPm."""
+    repairs: bool = False
+    """Whether an event that it follows clears it at once."""
+
+
+def standard_chart(timing: Timing, repair: str | None = None) -> Chart:
+    if timing is Timing.TRANSIENT:
+        return Chart([ChartState(occur=1), ChartState(clear=0)])
+    return Chart(
+        [ChartState(occur=1), ChartState(follows={repair: 0} if repair else {})], repair, bool(repair)
+    )
+
+
+def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
+    """The deterministic automaton with the traces of a user's chart."""
+    probe = Probe(checker, occurrence.operands[0])
+
+    def closure(seeds: list[State]) -> frozenset[State]:
+        found = list(dict.fromkeys(seeds))
+        for state in found:
+            checker.evaluator.budget.poll()
+            found += dict.fromkeys(to for step, to in probe.steps(state) if step.hidden and to not in found)
+        return frozenset(found)
+
+    numbers = {closure([probe.initial]): 0}
+    nodes, states = list(numbers), []
+    watched: set[str] = set()
+    for node in nodes:
+        if len(nodes) > _MOST_STATES:
+            message = f"this chart has more than {_MOST_STATES} states"
+            raise InputError(Diagnostic("chart-too-large", message, occurrence.span))
+        targets: dict[str, list[State]] = {}
+        for step, target in (each for state in node for each in probe.steps(state)):
+            if step.event and not step.hidden and step.event != TICK_NAME:
+                targets.setdefault(step.event, []).append(target)
+        after: dict[str, int] = {}
+        for event in sorted(targets):
+            following = closure(targets[event])
+            if following not in numbers:
+                numbers[following] = len(nodes)
+                nodes.append(following)
+            after[event] = numbers[following]
+        occur, clear = (after.pop(name, None) for name in CHART_EVENTS)
+        by_target: dict[int, list[str]] = {}
+        for event, number in after.items():
+            if number != len(states):
+                by_target.setdefault(number, []).append(event)
+                watched.add(event)
+        states.append(
+            ChartState(occur, clear, {_set(events): number for number, events in by_target.items()})
+        )
+    return Chart(states, _set(sorted(watched)) if watched else None)
+
+
+def _set(events: list[str]) -> str:
+    return f"{{{', '.join(events)}}}"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The names that a chart's text uses."""
+
+    name: str
+    event: str
+    own: str
+    """The set of events after which it may move."""
+    occurs: str
+    clears: str
+    done: str | None
+    heard: tuple[str, ...]
+    """The channels that carry events from elsewhere in the model."""
+    audible: str
+    """The set of events that they carry."""
+
+
+def chart_text(chart: Chart, wiring: Wiring, *, held: bool) -> str:
+    """`NAME(state, true)` may make a move, and `NAME(state, false)` waits for an event."""
+    name, event = wiring.name, wiring.event
+    lines = []
+    for number, state in enumerate(chart.states):
+        moves = [] if held else [(wiring.occurs, state.occur), (wiring.clears, state.clear)]
+        choices = [f"{move} -> {name}({target}, false)" for move, target in moves if target is not None]
+        lines.append(f"{name}({number}, true) = {' |~| '.join([f'{name}({number}, false)', *choices])}")
+        clearing = f"{wiring.clears} -> " if chart.repairs else ""
+        branches = []
+        for events, target in state.follows.items():
+            # A repair from elsewhere is no event of the component, so the fault cannot come back at once.
+            heard = f"{clearing}{name}({target}, {'false' if chart.repairs else 'true'})"
+            ways = [f"{event} -> {clearing}{name}({target}, true)"]
+            ways += [f"{channel}.{event} -> {heard}" for channel in wiring.heard]
+            branches.append(f"([] {event} : {events} @ {' [] '.join(ways)})")
+        followed = f"Union({{{', '.join(state.follows)}}})"
+        others = (
+            f"diff({each}, {followed})" if state.follows else each for each in (wiring.own, wiring.audible)
+        )
+        branches.append(f"([] {event} : {next(others)} @ {event} -> {name}({number}, true))")
+        if wiring.heard:
+            ways = [f"{channel}.{event} -> {name}({number}, false)" for channel in wiring.heard]
+            branches.append(f"([] {event} : {next(others)} @ {' [] '.join(ways)})")
+        branches += [f"{wiring.done} -> SKIP"] if wiring.done else []
+        lines.append(f"{name}({number}, false) = {' [] '.join(branches)}")
+    return "\n".join(lines)

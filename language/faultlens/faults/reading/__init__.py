@@ -1,0 +1,1 @@
+"""From the text of a `.fmea` file to its document."""

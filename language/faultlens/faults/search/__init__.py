@@ -1,0 +1,1 @@
+"""Deductive cause-consequence analysis: the minimal sets of faults that cause a hazard."""

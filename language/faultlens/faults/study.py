@@ -1,0 +1,137 @@
+"""A `.fmea` file with its model, as far as it can be understood without running anything."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from faultlens.cspm.model import Model
+from faultlens.cspm.script import Script, load_script
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.traversal import walk
+from faultlens.faults.baseline import Baseline
+from faultlens.faults.catalogue import Catalogue
+from faultlens.faults.document import Condition, Document, TextEffect
+from faultlens.faults.fault import Fault
+from faultlens.faults.reading.reader import read_document, read_generated_fault
+from faultlens.faults.results import FaultInfo, Origin
+from faultlens.faults.vetting import Vetting
+from faultlens.source.diagnostics import Diagnostic, InputError, Severity
+from faultlens.source.files import Files, UnreadableFile, referenced_path
+
+
+def load_study(path: str, files: Files) -> "Study":
+    """Raises UnreadableFile if the file itself cannot be read. All other trouble is in the diagnostics."""
+    document = read_document(files.read(path))
+    if document.model is None:
+        message = 'this file names no model; begin it with `model "FILE.csp"`'
+        first_line = document.source.span(0, len(document.source.line(1)))
+        document.diagnostics.append(Diagnostic("no-model", message, first_line))
+        return Study(document, None, None)
+    model_path = referenced_path(document.model.text, path)
+    try:
+        return Study(document, model_path, load_script(model_path, files))
+    except UnreadableFile as error:
+        message = f'cannot read the model "{document.model.text}": {error}'
+        document.diagnostics.append(Diagnostic("model-unreadable", message, document.model.span))
+        return Study(document, model_path, None)
+
+
+class Study:
+    def __init__(self, document: Document, model_path: str | None, script: Script | None) -> None:
+        self.document = document
+        self.source = document.source
+        self.path = document.source.path
+        self.model_path = model_path
+        self.sources = (document.source, *(script.sources.values() if script else ()))
+        self.catalogue = Catalogue(Baseline(document, script), document.faults) if script else None
+        self.conditions: Sequence[Condition] = self.catalogue.baseline.conditions if self.catalogue else ()
+        self.faults: Sequence[Fault] = self.catalogue.faults if self.catalogue else ()
+
+    @property
+    def model(self) -> Model | None:
+        """The model in which the file's fragments have their meaning. It is not for running."""
+        return self.catalogue.model if self.catalogue else None
+
+    @property
+    def script(self) -> Script | None:
+        """The fault-free model with the file's definitions."""
+        return self.catalogue.baseline.script if self.catalogue else None
+
+    def require_catalogue(self) -> Catalogue:
+        if self.catalogue is None:
+            raise InputError(self.document.diagnostics[-1])
+        return self.catalogue
+
+    @cached_property
+    def _vetting(self) -> Vetting:
+        return Vetting(self.require_catalogue())
+
+    @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        found = [*self.document.diagnostics, *(self._vetting.diagnostics if self.catalogue else ())]
+        return tuple({(each.span, each.code): each for each in reversed(found)}.values())[::-1]
+
+    def errors_of(self, name: str) -> list[Diagnostic]:
+        """What keeps a written fault from being injected."""
+        return [each for each in self._vetting.of_fault.get(name, ()) if each.severity is Severity.ERROR]
+
+    def resolved(self, infos: Sequence[FaultInfo]) -> tuple[Catalogue, list[Fault]]:
+        """Written and generated faults, with a catalogue that has them."""
+        catalogue = self.require_catalogue()
+        generated = {info.name: info for info in infos if info.origin is not Origin.WRITTEN}
+        if generated:
+            wanted = {info.name for info in infos}
+            statements = [
+                each for each in self.document.faults if each.extensions or each.name.text in wanted
+            ]
+            for info in generated.values():
+                statements.append(
+                    read_generated_fault(info.text, info.changes[0].span if info.changes else info.span)
+                )
+            catalogue = Catalogue(catalogue.baseline, statements)
+        by_name = {fault.name: fault for fault in catalogue.faults}
+        for name, info in generated.items():
+            by_name[name].info = info
+        return catalogue, [by_name[info.name] for info in infos]
+
+    def fragments(self) -> list[n.Node]:
+        """The CSPm that is written in the file and has a meaning in `model`. Patterns are not among it."""
+        document = self.document
+        found: list[n.Node | None] = [*document.defines, *(each.assertion for each in document.conditions)]
+        for fault in self.faults:
+            statement = fault.statement
+            found += [statement.component, *(statement.occurrence.operands if statement.occurrence else ())]
+            found += [part for each in statement.extensions for part in (each.datatype, each.constructor)]
+            found += [part for each in statement.interface_effects for part in (*each.events, each.other)]
+            found += [site.effect.replacement for site in fault.sites if isinstance(site.effect, TextEffect)]
+        found += [part for each in document.enumerations for part in each.components]
+        found += [part for each in document.levels for part in (each.specification, each.implementation)]
+        for variable in document.variables:
+            found += [
+                variable.initial,
+                *(part for each in variable.updates for part in (each.event, each.value)),
+            ]
+        for invariant in document.invariants:
+            found += [invariant.process, invariant.formula, *invariant.checkpoints]
+        for each in document.operations:
+            found += [each.component, each.input, each.source, each.output, each.system, each.guard]
+            found += [
+                part
+                for case in (*each.preconditions, *each.postconditions)
+                for part in (case.event, case.body)
+            ]
+        return [node for node in found if node] if self.catalogue else []
+
+    def pattern_names(self) -> list[tuple[n.Name, n.Name]]:
+        """Each name in a pattern, with the name in the model that it matched."""
+        pairs = []
+        for site in (site for fault in self.faults for site in fault.sites):
+            if isinstance(site.effect, TextEffect):
+                written, matched = _names(site.effect.pattern.expression), _names(site.node)
+                pairs += [
+                    pair for pair in zip(written, matched, strict=False) if pair[0].text == pair[1].text
+                ]
+        return pairs
+
+
+def _names(node: n.Node) -> list[n.Name]:
+    return [part for part in walk(node) if isinstance(part, n.Name)]

@@ -1,0 +1,136 @@
+"""The faults that fit an event in a model, as edits to its `.fmea` file."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+
+from faultlens.cspm.model import Model, analyse
+from faultlens.cspm.names.bindings import Binding
+from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.printer import print_node
+from faultlens.cspm.syntax.traversal import rewrite
+from faultlens.cspm.types.terms import returns_process
+from faultlens.engine.checker import Checker
+from faultlens.engine.options import EngineOptions
+from faultlens.engine.results import Verdict
+from faultlens.faults.actions import Action, appending, enumerating
+from faultlens.faults.dependencies import Dependencies, bodies, is_definition, sides
+from faultlens.faults.derivation.components import named_process, operands
+from faultlens.faults.derivation.deviations import Candidate, Deviations
+from faultlens.faults.generating import NameSupply
+from faultlens.faults.patterns import head_of
+from faultlens.faults.reading.reader import read_document
+from faultlens.faults.results import Deviation
+from faultlens.faults.sites import ComponentText
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import Budget, LimitReached, Limits
+from faultlens.source.spans import SourceText
+from faultlens.source.statements import quote_label
+
+_OFFERED = {
+    Deviation.WRONG_VALUE: "wrong value",
+    Deviation.OFF_BY_ONE: "wrong value",
+    Deviation.LOST_EVENT: "lost event",
+    Deviation.HALT: "halt",
+}
+_LIMITS = Limits(seconds=2)
+
+
+def fmea_path_for(model_path: str) -> str:
+    return os.path.splitext(model_path)[0] + ".fmea"
+
+
+def inject_actions(model: Model, path: str, line: int, column: int, fmea: SourceText | None) -> list[Action]:
+    """For a cursor in the file `path`. Without `fmea` the actions create the file, which takes up to two seconds."""
+    nodes = model.script.nodes_at(path, line, column)
+    prefixes = (each for each in reversed(nodes) if isinstance(each, n.Prefix))
+    prefix = next((each for each in prefixes if each.body not in nodes), None)
+    homes = (model.binding(each.name) for each in nodes if isinstance(each, n.Definition))
+    home = next(filter(is_definition, homes), None)
+    dependencies = Dependencies(model, None)
+    root = _component(dependencies, home) if home else None
+    if root is None or model.errors_reached(root.declarations[0]):
+        return []
+    component = root.qualified_name
+    try:
+        candidates = list(_fitting(ComponentText(dependencies, root), prefix)) if prefix else []
+    except (InputError, LimitReached):
+        return []
+    source = fmea or SourceText(fmea_path_for(model.script.path), _new_file(model))
+    document = read_document(source)
+    written = frozenset(fault.name.text for fault in document.faults)
+    actions = []
+    for each in candidates:
+        title = (
+            f"Inject fault: {_OFFERED[each.deviation]} ({component} {each.label[0].lower()}{each.label[1:]})"
+        )
+        name = NameSupply(written).fresh(each.name(component))
+        actions.append(appending(title, source, each.statement(name, component)))
+    if all(print_node(each) != component for found in document.enumerations for each in found.components):
+        actions.append(enumerating(source, component))
+    if fmea:
+        return actions
+    return [replace(each, edits=(), new_text=source.text + each.edits[0].text) for each in actions]
+
+
+def _component(dependencies: Dependencies, home: Binding) -> Binding | None:
+    """The nearest operand of a parallel operator that reaches a definition, or else a process that is checked."""
+    model = dependencies.model
+    checked = [sides(assertion)[-1] for assertion in model.assertions]
+    texts = [*model.assertions, *(body for each in model.definitions for body in bodies(each))]
+    whole = filter(None, (named_process(dependencies, each) for each in checked))
+    for roots in (operands(dependencies, texts), whole):
+        distances = {root: _distance(dependencies, root, home) for root in roots}
+        reaching = {root: distance for root, distance in distances.items() if distance is not None}
+        if reaching:
+            return min(reaching, key=reaching.__getitem__)
+    is_named = model.lookup(home.qualified_name) is home and returns_process(model.type_of(home))
+    return home if is_named else None
+
+
+def _distance(dependencies: Dependencies, root: Binding, home: Binding) -> int | None:
+    if home not in dependencies.closure(root):
+        return None
+    layer, distance = {root}, 0
+    while home not in layer:
+        layer, distance = {each for binding in layer for each in dependencies.uses(binding)}, distance + 1
+    return distance
+
+
+def _fitting(text: ComponentText, prefix: n.Prefix) -> Iterator[Candidate]:
+    checker = Checker(text.model, EngineOptions(_LIMITS))
+    checker.use()
+    deviations = Deviations(text, checker.evaluator)
+    places = (place for place in text.places if place.node is prefix)
+    found = [each for place in places for each in deviations.of_prefix(place) if each.deviation in _OFFERED]
+    yield from found
+    channel = print_node(head_of(prefix.event))
+    if all(each.deviation is not Deviation.LOST_EVENT for each in found) and deviations.channels.get(channel):
+        yield deviations.omitting(
+            channel, channel if text.model.free_variables(prefix.event) else print_node(prefix.event)
+        )
+    yield deviations.halting()
+
+
+def _new_file(model: Model) -> str:
+    """Has, for each refinement in the model, those of the paper's four conditions that hold."""
+    conditions: dict[str, n.Assertion] = {}
+    for each in model.assertions:
+        if isinstance(each, n.RefinementAssertion) and not each.negated and not model.errors_reached(each):
+            for left, right in (sides(each), sides(each)[::-1]):
+                for kind in ("T", "FD"):
+                    options = tuple(map(rewrite, each.options))
+                    made = n.RefinementAssertion(
+                        False, rewrite(left), kind, rewrite(right), options, **each.place
+                    )
+                    conditions.setdefault(print_node(made).removeprefix("assert "), made)
+    checker = Checker(analyse(model.script.derive([*model.script.declarations, *conditions.values()])))
+    budget = Budget(_LIMITS)
+    verdicts = {text: checker.check(assertion, budget).verdict for text, assertion in conditions.items()}
+    holding = [text for text, verdict in verdicts.items() if verdict is Verdict.PASS]
+    lines = [f"require R{number}: {text}".replace("\n", "\n    ") for number, text in enumerate(holding, 1)]
+    undecided = [" ".join(text.split()) for text, verdict in verdicts.items() if verdict is Verdict.UNKNOWN]
+    lines += [f"-- Too large to decide at once; require it if it holds: {text}" for text in undecided]
+    return (
+        "\n".join([f"model {quote_label(os.path.basename(model.script.path))}", "", *lines]).rstrip() + "\n"
+    )
