@@ -1,0 +1,113 @@
+"""Which code actions there are at a place."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+from lsprotocol import types as lsp
+
+from faultlens.checking.items import ItemKind
+from faultlens.checking.kinds import FileKind, kind_of
+from faultlens.cspm.syntax import nodes as n
+from faultlens.faults.actions import Action, fault_actions, fault_at
+from faultlens.faults.document import model_path_of
+from faultlens.faults.results import FaultResult, FmeaResult, HazardResult
+from faultlens.faults.study import Study
+from faultlens.faults.suggestions import fmea_path_for
+from faultlens.source.spans import SourceText, Span
+from faultlens_server.lsp.actions.drafting import script_actions, tree_actions
+from faultlens_server.lsp.actions.writing import code_action
+from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
+from faultlens_server.lsp.features import feature
+from faultlens_server.lsp.ledger import Ledger
+from faultlens_server.lsp.session import Cursor, Session
+from faultlens_server.lsp.targets import command_on
+from faultlens_server.lsp.views.mutant import OPEN_MUTANT
+
+_QUICK_FIX, _REFACTOR = lsp.CodeActionKind.QuickFix, lsp.CodeActionKind.Refactor
+
+
+@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([_QUICK_FIX, _REFACTOR]))
+async def code_actions(session: Session, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+    cursor = session.cursor_at(params.text_document.uri, params.range.start)
+    wanted = params.context.only or (_QUICK_FIX, _REFACTOR)
+    drafted = await _drafted(session, cursor) if _REFACTOR in wanted else []
+    if session.analyses.changed_inputs(cursor.analysis):
+        return []
+    ledger = session.ledger(params.text_document.uri)
+    actions = [code_action(session, each) for each in drafted]
+    if _QUICK_FIX in wanted:
+        actions[:0] = _quick_fixes(session, ledger, session.positions.span(cursor.source, params.range))
+    if _REFACTOR in wanted and ledger.analysis.study:
+        actions += _fault_actions(session, ledger, ledger.analysis.study, cursor.line)
+    return actions
+
+
+def _quick_fixes(session: Session, ledger: Ledger, selection: Span) -> Iterator[lsp.CodeAction]:
+    """For the diagnostics that the selection touches, or else for those on its lines."""
+    on_lines = [
+        each
+        for each in dict.fromkeys(diagnostics_of(ledger, show_passes=False))
+        if each.fixes and each.span.path == selection.path
+        if each.span.line <= selection.end_line and selection.line <= each.span.end_line
+    ]
+    touched = [
+        each for each in on_lines if each.span[1:3] <= selection[3:] and selection[1:3] <= each.span[3:]
+    ]
+    for diagnostic in touched or on_lines:
+        for number, fix in enumerate(diagnostic.fixes):
+            yield lsp.CodeAction(
+                fix.title,
+                _QUICK_FIX,
+                diagnostics=[lsp_diagnostic(diagnostic, session.positions)],
+                is_preferred=number == 0,
+                edit=session.workspace_edit(fix.edits),
+            )
+
+
+def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) -> Iterator[lsp.CodeAction]:
+    entries = ledger.entries()
+    known = FmeaResult(
+        study.path,
+        faults=tuple(each.result for each in entries if isinstance(each.result, FaultResult)),
+        hazards=tuple(each.result for each in entries if isinstance(each.result, HazardResult)),
+    )
+    yield from (code_action(session, each) for each in fault_actions(study, line, known))
+    if (fault := fault_at(study, line)) and not study.errors_of(fault.name):
+        entry = next(
+            each for each in entries if each.item.kind is ItemKind.FAULT and each.item.span == fault.span
+        )
+        title = f"Open the mutant of {fault.name} beside the original"
+        name = "faultlens.showMutant" if "faultlens.showMutant" in session.client_commands else OPEN_MUTANT
+        yield lsp.CodeAction(title, _REFACTOR, command=command_on(session, ledger, title, name, id=entry.id))
+
+
+async def _drafted(session: Session, cursor: Cursor) -> list[Action]:
+    analysis, place = cursor.analysis, (cursor.source.path, cursor.line, cursor.column)
+    if analysis.tree:
+        is_for_control = any(not node.kind.is_classical for node in analysis.tree.nodes.values())
+        return await session.compute(tree_actions, analysis.snapshot) if is_for_control else []
+    if analysis.language is not FileKind.CSPM or analysis.model is None or not os.path.isfile(analysis.path):
+        return []
+    if not any(isinstance(node, n.Definition) for node in analysis.model.script.nodes_at(*place)):
+        return []
+    path, fmea = _fault_file(session, analysis.path)
+    actions = await session.compute(script_actions, analysis.snapshot, *place, fmea)
+    if _fault_file(session, analysis.path) != (path, fmea):
+        return []
+    return [replace(each, path=path) for each in actions]
+
+
+def _fault_file(session: Session, model: str) -> tuple[str, SourceText | None]:
+    """The `.fmea` file that names a model, or else a path where a new one costs nobody's text."""
+    documents, usual = session.documents, fmea_path_for(model)
+    others = (path for path in documents.project_paths() if kind_of(path) is FileKind.FMEA)
+    for path in (usual, *others):
+        if (source := documents.find(path)) and model_path_of(source) == model:
+            return path, source
+    stem, ending = os.path.splitext(usual)
+    paths = (f"{stem}_{number}{ending}" if number > 1 else usual for number in count(1))
+    return next(
+        path for path in paths if not (source := documents.find(path)) or not source.text.strip()
+    ), None

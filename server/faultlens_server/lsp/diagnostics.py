@@ -1,0 +1,77 @@
+"""What there is to show in the text for a file and its current results."""
+
+import os
+from collections.abc import Iterator
+
+from lsprotocol import types as lsp
+
+from faultlens.checking.results import ItemResult, PrintResult
+from faultlens.faults.results import Effect, FaultResult, Origin
+from faultlens.reports.findings import findings
+from faultlens.reports.wording import count, effect_sentence, summary
+from faultlens.source.diagnostics import Diagnostic, Note, Severity
+from faultlens.source.spans import Span
+from faultlens_server.lsp.ledger import Ledger
+from faultlens_server.lsp.positions import Positions
+
+_SEVERITIES = {
+    Severity.ERROR: lsp.DiagnosticSeverity.Error,
+    Severity.WARNING: lsp.DiagnosticSeverity.Warning,
+    Severity.INFORMATION: lsp.DiagnosticSeverity.Information,
+    Severity.HINT: lsp.DiagnosticSeverity.Hint,
+}
+
+
+def diagnostics_of(ledger: Ledger, show_passes: bool) -> Iterator[Diagnostic]:
+    yield from ledger.analysis.diagnostics
+    yield from ledger.remarks
+    results = [(entry.item.span, entry.result) for entry in ledger.entries() if entry.result]
+    for span, result in results:
+        yield from getattr(result, "diagnostics", ())
+        found = findings(result)
+        yield from found
+        if show_passes and not found and not _is_generated(result):
+            yield Diagnostic(
+                "value" if isinstance(result, PrintResult) else "passed", summary(result), span, Severity.HINT
+            )
+    yield from _harmful_places([result for _, result in results if isinstance(result, FaultResult)])
+
+
+def lsp_diagnostic(diagnostic: Diagnostic, positions: Positions) -> lsp.Diagnostic:
+    related = [
+        lsp.DiagnosticRelatedInformation(positions.location(note.span), note.message)
+        for note in diagnostic.notes
+    ]
+    return lsp.Diagnostic(
+        positions.range(diagnostic.span),
+        diagnostic.message,
+        _SEVERITIES[diagnostic.severity],
+        code=diagnostic.code,
+        source="faultlens",
+        tags=[lsp.DiagnosticTag.Unnecessary] if diagnostic.code.startswith("unused-") else None,
+        related_information=related or None,
+    )
+
+
+def _is_generated(result: ItemResult) -> bool:
+    return isinstance(result, FaultResult) and result.fault.origin is not Origin.WRITTEN
+
+
+def _harmful_places(results: list[FaultResult]) -> Iterator[Diagnostic]:
+    """One hint for each place in the model, since enumeration puts many faults on the same event."""
+    acting: dict[Span, list[FaultResult]] = {}
+    for result in results:
+        if result.effect in (Effect.DEGRADED, Effect.HAZARDOUS):
+            for span in dict.fromkeys(change.span for change in result.fault.changes):
+                acting.setdefault(span, []).append(result)
+    for span, here in acting.items():
+        notes = tuple(Note(effect_sentence(result), result.fault.span) for result in here)
+        home = os.path.basename(here[0].fault.span.path)
+        if len(here) == 1:
+            message = f"A fault of {home} acts here. {notes[0].message}"
+        else:
+            hazardous = sum(result.effect is Effect.HAZARDOUS for result in here)
+            message = (
+                f"{count(len(here), 'harmful fault')} of {home} act here, {hazardous or 'none'} hazardous."
+            )
+        yield Diagnostic("fault-acts-here", message, span, Severity.HINT, notes)

@@ -1,0 +1,185 @@
+"""The current text of every file: the editor's buffer where it is open, else the disk."""
+
+import os
+import tempfile
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from urllib.parse import quote
+
+from pygls import uris
+
+from faultlens.checking.kinds import ENDINGS, FileKind, kind_of
+from faultlens.source.files import Files, UnreadableFile, canonical_path
+from faultlens.source.spans import SourceText
+
+_SKIPPED_FOLDERS = {"node_modules", "__pycache__", "site-packages"}
+# People open their whole home folder as a workspace.
+_MOST_ENTRIES = 20_000
+_LISTING_SECONDS = 5.0
+
+# Other tools' tree formats are for the command line: a workspace may hold any amount of XML.
+MODEL_ENDINGS = tuple(ending for ending in ENDINGS if ending not in (".xml", ".dft"))
+
+
+def is_model(path: str) -> bool:
+    return path.lower().endswith(MODEL_ENDINGS)
+
+
+def is_script(path: str) -> bool:
+    """An included file may have any ending."""
+    return kind_of(path) in (FileKind.CSPM, None)
+
+
+def has_statements(path: str) -> bool:
+    return path.lower().endswith((".fmea", ".ft"))
+
+
+@dataclass(frozen=True)
+class _Buffer:
+    source: SourceText
+    version: int
+
+
+class RecordingFiles(Files):
+    """Remembers what was read, and what could not be, so that one can tell later whether it has changed."""
+
+    def __init__(self, documents: "Documents") -> None:
+        super().__init__()
+        self._documents = documents
+        self.inputs: dict[str, SourceText | None] = {}
+
+    def read(self, path: str) -> SourceText:
+        source = self.inputs.setdefault(path, None)
+        if source is None:
+            source = self.inputs[path] = self._documents.source(path)
+        return source
+
+
+class Documents:
+    def __init__(self) -> None:
+        self.folders: list[str] = []
+        self._buffers: dict[str, _Buffer] = {}
+        self._uris: dict[str, str] = {}
+        self._paths: dict[str, str] = {}
+        self._saved: dict[str, tuple[tuple[int, ...], SourceText]] = {}
+        self._listing: list[str] = []
+        self._listing_expires = 0.0
+        self._previews: tempfile.TemporaryDirectory[str] | None = None
+
+    def preview_folder(self) -> str:
+        """A folder for files that are only for reading. It is removed when the server ends."""
+        self._previews = self._previews or tempfile.TemporaryDirectory(prefix="faultlens-")
+        return self._previews.name
+
+    def is_preview(self, path: str) -> bool:
+        return self._previews is not None and os.path.dirname(path) == self._previews.name
+
+    def path(self, uri: str) -> str:
+        if uri in self._paths:
+            return self._paths[uri]
+        path = uris.to_fs_path(uri)
+        return canonical_path(path) if path else _stand_in_path(uri, "cspm")
+
+    def uri(self, path: str) -> str:
+        """The client's own spelling where it has given one, since clients compare URIs as strings."""
+        return self._uris.get(path) or uris.from_fs_path(path) or path
+
+    def open(self, uri: str, language: str, text: str, version: int) -> str:
+        path = self.path(uri) if uris.to_fs_path(uri) else _stand_in_path(uri, language)
+        self._paths[uri], self._uris[path] = path, uri
+        self.change(path, text, version)
+        return path
+
+    def change(self, path: str, text: str, version: int) -> None:
+        self._buffers[path] = _Buffer(SourceText(path, text), version)
+
+    def close(self, path: str) -> None:
+        self._buffers.pop(path, None)
+
+    def changed_on_disk(self, path: str) -> None:
+        self._saved.pop(path, None)
+        if path not in self._listing or not os.path.exists(path):
+            self._listing_expires = 0.0
+
+    def set_folders(self, folders: list[str]) -> None:
+        self.folders = folders
+        self._listing_expires = 0.0
+
+    @property
+    def open_paths(self) -> list[str]:
+        return list(self._buffers)
+
+    def version(self, path: str) -> int | None:
+        """The version of the buffer, or None if the file is not open."""
+        buffer = self._buffers.get(path)
+        return buffer.version if buffer else None
+
+    def source(self, path: str) -> SourceText:
+        """Raises `UnreadableFile`."""
+        if path in self._buffers:
+            return self._buffers[path].source
+        return self._on_disk(path)
+
+    def is_saved(self, path: str) -> bool:
+        try:
+            return self._on_disk(path).text == self.source(path).text
+        except UnreadableFile:
+            return False
+
+    def _on_disk(self, path: str) -> SourceText:
+        try:
+            status = os.stat(path)
+        except (OSError, ValueError):
+            return Files().read(path)  # It words the cause as the command line does.
+        stamp = (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)
+        if path not in self._saved or self._saved[path][0] != stamp:
+            self._saved[path] = stamp, Files().read(path)
+        return self._saved[path][1]
+
+    def find(self, path: str) -> SourceText | None:
+        try:
+            return self.source(path)
+        except UnreadableFile:
+            return None
+
+    def files(self) -> RecordingFiles:
+        return RecordingFiles(self)
+
+    def project_paths(self) -> list[str]:
+        """The models in the workspace's folders, the open ones, and their neighbours."""
+        if time.monotonic() > self._listing_expires:
+            self._listing = [path for folder in self.folders for path in _models_under(folder)]
+            self._listing_expires = time.monotonic() + _LISTING_SECONDS
+        homes = {os.path.dirname(path) for path in self._buffers}
+        beside = [entry.path for home in homes for entry in _entries(home) if is_model(entry.name)]
+        return sorted({*self._listing, *self._buffers, *beside})
+
+
+def _stand_in_path(uri: str, language: str) -> str:
+    """A path for a buffer that has no file, with the ending that tells the library its language."""
+    ending = next((ending for ending, name in ENDINGS.items() if name == language), ".csp")
+    return canonical_path(
+        os.path.join(tempfile.gettempdir(), "faultlens-unsaved", quote(uri, safe="") + ending)
+    )
+
+
+def _entries(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as entries:
+            return [entry for entry in entries if not entry.name.startswith(".")]
+    except (OSError, ValueError):
+        return []
+
+
+def _models_under(folder: str) -> Iterator[str]:
+    waiting, seen = deque([folder]), 0
+    while waiting and seen < _MOST_ENTRIES:
+        for entry in _entries(waiting.popleft()):
+            seen += 1
+            if entry.is_dir(follow_symlinks=False):
+                if entry.name not in _SKIPPED_FOLDERS:
+                    waiting.append(entry.path)
+            elif is_model(entry.name):
+                yield entry.path

@@ -1,0 +1,67 @@
+"""Hover: what the sections say about a place, and the section on results."""
+
+import inspect
+import logging
+
+from lsprotocol import types as lsp
+
+from faultlens.reports.markdown import describe, escape
+from faultlens.reports.tree_hover import describe_node
+from faultlens.source.spans import Span
+from faultlens.trees.results import TreeResult
+from faultlens_server.lsp.features import HOVER_SECTIONS, feature
+from faultlens_server.lsp.items import status
+from faultlens_server.lsp.ledger import Entry
+from faultlens_server.lsp.session import Cursor, Session
+
+_MOST_DESCRIBED = 3
+_MOST_LISTED = 40
+_RULE = "\n\n---\n\n"
+
+
+@feature(lsp.TEXT_DOCUMENT_HOVER)
+async def hover(session: Session, params: lsp.HoverParams) -> lsp.Hover | None:
+    cursor = session.cursor(params)
+    found = []
+    # Results come last in time, since the text may change while another section waits.
+    for section in (*HOVER_SECTIONS, _tree_node, _results):
+        try:
+            answer = section(session, cursor)
+            found.append(await answer if inspect.isawaitable(answer) else answer)
+        except Exception:
+            logging.getLogger(__name__).exception("A section of the hover failed")
+    answers = [answer for answer in found if answer]
+    if not answers:
+        return None
+    text = _RULE.join(markdown for markdown, _ in reversed(answers))
+    return lsp.Hover(lsp.MarkupContent(lsp.MarkupKind.Markdown, text), session.positions.range(answers[0][1]))
+
+
+def _results(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
+    entries = session.checks.current(cursor.analysis.path).entries_at(
+        cursor.source.path, cursor.line, cursor.column
+    )
+    if not entries:
+        return None
+    if len(entries) <= _MOST_DESCRIBED:
+        text = _RULE.join(describe(entry.result) if entry.result else _line(entry) for entry in entries)
+    else:
+        rest = [f"and {len(entries) - _MOST_LISTED} more"] if len(entries) > _MOST_LISTED else []
+        text = "\n".join(f"- {line}" for line in [*map(_line, entries[:_MOST_LISTED]), *rest])
+    return text, entries[0].item.span
+
+
+def _line(entry: Entry) -> str:
+    return f"**{escape(entry.item.name)}**: {escape(status(entry))}"
+
+
+def _tree_node(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
+    tree = cursor.analysis.tree
+    name = tree and tree.name_at(cursor.line, cursor.column)
+    if not tree or not name:
+        return None
+    entries = session.checks.current(cursor.analysis.path).entries()
+    text = describe_node(
+        tree, name.text, [each.result for each in entries if isinstance(each.result, TreeResult)]
+    )
+    return (text, name.span) if text else None

@@ -1,0 +1,66 @@
+"""Sends the client what has changed: diagnostics, items, and the request to fetch lenses again."""
+
+from collections import defaultdict
+
+from lsprotocol import types as lsp
+from pygls.capabilities import get_capability
+from pygls.lsp.server import LanguageServer
+
+from faultlens.source.diagnostics import Diagnostic
+from faultlens_server.lsp.checks import Checks
+from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
+from faultlens_server.lsp.documents import Documents
+from faultlens_server.lsp.items import Json, item_json
+from faultlens_server.lsp.positions import Positions
+
+
+class Publisher:
+    def __init__(self, server: LanguageServer, documents: Documents) -> None:
+        self.announces_items = False
+        self._server = server
+        self._documents = documents
+        self._diagnostics: dict[str, tuple[int | None, list[lsp.Diagnostic]]] = {}
+        self._items: dict[str, list[Json]] = {}
+
+    def publish(self, checks: Checks, positions: Positions) -> None:
+        self._publish_diagnostics(current_diagnostics(checks), positions)
+        self._publish_items(checks, positions)
+
+    def _publish_diagnostics(self, found: dict[str, list[Diagnostic]], positions: Positions) -> None:
+        for path in dict.fromkeys([*self._documents.open_paths, *found, *self._diagnostics]):
+            version = self._documents.version(path)
+            diagnostics = [lsp_diagnostic(each, positions) for each in found.get(path, ())]
+            if self._diagnostics.get(path) != (version, diagnostics):
+                self._diagnostics[path] = version, diagnostics
+                params = lsp.PublishDiagnosticsParams(self._documents.uri(path), diagnostics, version)
+                self._server.text_document_publish_diagnostics(params)
+            if version is None and not diagnostics:
+                del self._diagnostics[path]
+
+    def _publish_items(self, checks: Checks, positions: Positions) -> None:
+        before = self._items
+        self._items = {
+            root: [item_json(entry, positions) for entry in ledger.entries()]
+            for root, ledger in checks.ledgers.items()
+        }
+        changed = [root for root in {**before, **self._items} if before.get(root) != self._items.get(root)]
+        if self.announces_items:
+            for root in changed:
+                params = {"uri": self._documents.uri(root), "items": self._items.get(root, [])}
+                self._server.protocol.notify("faultlens/didChangeItems", params)
+        if changed and get_capability(
+            self._server.client_capabilities, "workspace.code_lens.refresh_support"
+        ):
+            self._server.workspace_code_lens_refresh(None)
+
+
+def current_diagnostics(checks: Checks) -> dict[str, list[Diagnostic]]:
+    """By file, and each once: a script's error is also an error of each `.fmea` file that reads it."""
+    unique: dict[object, Diagnostic] = {}
+    for root, ledger in checks.ledgers.items():
+        for each in (*checks.settings_errors[root], *diagnostics_of(ledger, checks.settings.show_passes)):
+            unique.setdefault((each.span, each.code, each.message), each)
+    by_path = defaultdict(list)
+    for each in sorted(unique.values(), key=lambda each: (each.span, each.code, each.message)):
+        by_path[each.span.path].append(each)
+    return by_path

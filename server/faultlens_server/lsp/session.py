@@ -1,0 +1,151 @@
+"""All that the server knows while a client is connected. Only the event loop touches it."""
+
+import asyncio
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from lsprotocol import types as lsp
+from pygls.capabilities import get_capability
+from pygls.lsp.server import LanguageServer
+
+from faultlens.source.diagnostics import Edit
+from faultlens.source.spans import SourceText, Span
+from faultlens_server.jobs.pool import WorkerPool
+from faultlens_server.lsp.analyses import Analyses, Analysis
+from faultlens_server.lsp.checks import Checks
+from faultlens_server.lsp.documents import Documents
+from faultlens_server.lsp.ledger import Ledger
+from faultlens_server.lsp.positions import Positions
+from faultlens_server.lsp.publishing import Publisher
+
+_Result = TypeVar("_Result")
+
+# Long enough to gather keystrokes and results that come in a burst, and too short to notice.
+_SECONDS_BEFORE_PUBLISHING = 0.015
+
+
+class _AtPosition(Protocol):
+    text_document: lsp.TextDocumentIdentifier
+    position: lsp.Position
+
+
+@dataclass(frozen=True)
+class Cursor:
+    source: SourceText
+    line: int
+    column: int
+    analysis: Analysis
+
+    @property
+    def offset(self) -> int:
+        return self.source.offset(self.line, self.column)
+
+
+class Session:
+    def __init__(self, server: LanguageServer) -> None:
+        self.server = server
+        self.client_commands: frozenset[str] = frozenset()
+        self.documents = Documents()
+        self.analyses = Analyses(self.documents)
+        self.positions = Positions(self.documents, lsp.PositionEncodingKind.Utf16)
+        self.publisher = Publisher(server, self.documents)
+        self._check_pool = WorkerPool(1)
+        # A question must not wait behind checks that fill every worker.
+        self._question_pool = WorkerPool(1)
+        self._question_turn = asyncio.Lock()
+        self.checks = Checks(self.documents, self.analyses, self._check_pool, server, self.publish_soon)
+        self._publishing: asyncio.TimerHandle | None = None
+        self.closed = False
+
+    @property
+    def client_capabilities(self) -> lsp.ClientCapabilities:
+        return self.server.client_capabilities
+
+    def client_can(self, capability: str) -> Any:
+        """A capability by its dotted path, such as `workspace.code_lens.refresh_support`."""
+        return get_capability(self.client_capabilities, capability)
+
+    def analysis(self, path: str) -> Analysis:
+        """Of the current text. For an included file, that of its root."""
+        return self.analyses.of_root(self.analyses.root(path))
+
+    def analyses_reading(self, path: str) -> list[Analysis]:
+        return [self.analyses.of_root(root) for root in self.analyses.roots_reading(path)]
+
+    def ledger(self, uri: str) -> Ledger:
+        return self.checks.current(self.analyses.root(self.documents.path(uri)))
+
+    def cursor(self, params: _AtPosition) -> Cursor:
+        return self.cursor_at(params.text_document.uri, params.position)
+
+    def cursor_at(self, uri: str, position: lsp.Position) -> Cursor:
+        source = self.documents.source(self.documents.path(uri))
+        return Cursor(source, *self.positions.point(source, position), self.analysis(source.path))
+
+    def workspace_edit(self, edits: Iterable[Edit]) -> lsp.WorkspaceEdit:
+        """It names the versions that it is for, where the client can then refuse an outdated edit."""
+        by_path: dict[str, list[lsp.TextEdit]] = defaultdict(list)
+        for edit in edits:
+            by_path[edit.span.path].append(self.positions.text_edit(edit))
+        uri, version = self.documents.uri, self.documents.version
+        if not self.client_can("workspace.workspace_edit.document_changes"):
+            return lsp.WorkspaceEdit(changes={uri(path): changes for path, changes in by_path.items()})
+        return lsp.WorkspaceEdit(
+            document_changes=[
+                lsp.TextDocumentEdit(
+                    lsp.OptionalVersionedTextDocumentIdentifier(uri(path), version(path)), changes
+                )
+                for path, changes in by_path.items()
+            ]
+        )
+
+    async def compute(self, function: Callable[..., _Result], *arguments: object) -> _Result:
+        """Calls a module-level function, which must limit its own time, in a worker.
+
+        Clients cancel requests at every move of the cursor. A call that waits is then dropped, but one
+        that has begun goes on, since killing its worker would cost the next call a start.
+        """
+        await self._question_turn.acquire()
+        answer = asyncio.wrap_future(self._question_pool.submit(function, *arguments))
+        answer.add_done_callback(lambda _: self._question_turn.release())
+        return await asyncio.shield(answer)
+
+    def show_file(self, path: str, line: int = 1) -> None:
+        if self.client_can("window.show_document.support"):
+            selection = self.positions.range(Span(path, line, 1, line, 1))
+            uri = self.documents.uri(path)
+            self.server.window_show_document(
+                lsp.ShowDocumentParams(uri, take_focus=True, selection=selection)
+            )
+        else:
+            self.server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Info, f"Written to {path}"))
+
+    def size_pool(self) -> None:
+        home = self.documents.folders[0] if self.documents.folders else os.curdir
+        self._check_pool.resize(self.checks.settings.for_project(home)[0].cores)
+        self._check_pool.warm()
+        self._question_pool.warm()
+
+    def publish_soon(self) -> None:
+        if self._publishing is None and not self.closed:
+            self._publishing = asyncio.get_running_loop().call_later(_SECONDS_BEFORE_PUBLISHING, self.publish)
+
+    def publish(self) -> None:
+        """Tells the client all that has changed."""
+        try:
+            self.checks.refresh()
+            self.publisher.publish(self.checks, self.positions)
+        finally:
+            if self._publishing:
+                self._publishing.cancel()
+            self._publishing = None
+
+    def close(self) -> None:
+        self.closed = True
+        if self._publishing:
+            self._publishing.cancel()
+        self._check_pool.shutdown(cancel_futures=True)
+        self._question_pool.shutdown(cancel_futures=True)

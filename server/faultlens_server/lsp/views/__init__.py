@@ -1,0 +1,1 @@
+"""The requests behind the views of a client."""
