@@ -7,6 +7,9 @@ from faultlens.engine.results import Verdict
 from faultlens.reports.markdown import code, escape
 from faultlens.reports.wording import count, sentence, set_text
 from faultlens.trees.conditions import condition_lines
+from faultlens.trees.control.frontiers import Frontiers
+from faultlens.trees.control.wording import split_labels
+from faultlens.trees.model import TreeModel
 from faultlens.trees.results import CutSet, Importance, TreeResult
 
 IMPORTANCE_HEADER = (
@@ -21,6 +24,7 @@ IMPORTANCE_HEADER = (
 )
 _SETS_IN_BRIEF = 10
 _ORDERS_SHOWN = 12
+_NODES_IN_OUTLINE = 200
 
 
 def figure(value: float | None, digits: int = 6) -> str:
@@ -81,6 +85,30 @@ def tree_markdown(result: TreeResult) -> str:
     return "\n\n".join(paragraphs)
 
 
+def control_tree_lines(model: TreeModel, result: TreeResult) -> Iterator[str]:
+    """An outline of the part of a tree that a controller can influence, down to its dead ends."""
+    frontiers = Frontiers(model, result.top)
+    pending, shown = [(result.top, 0)], set[str]()
+    while pending and len(shown) < _NODES_IN_OUTLINE:
+        name, depth = pending.pop()
+        node, is_dead = model.nodes[name], name in frontiers.dead
+        inputs = [] if name in shown or frontiers.cause(name) else frontiers.inputs(name)
+        remarks = {
+            "= timer" if node.is_timer else f"= {node.operator}": node.operator and not node.nested,
+            "[controllable]": frontiers.is_preventable(node),
+            f"[dead: {(frontiers.cause(name) or 'through its inputs').replace('-', ' ')}]": is_dead,
+            "[see above]": name in shown and node.gate,
+        }
+        label = f' "{node.label}"' if node.label else ""
+        yield " ".join(
+            ["  " * min(depth, 30) + name + label, *(text for text, applies in remarks.items() if applies)]
+        )
+        shown.add(name)
+        pending += [(used, depth + 1) for used in reversed(inputs)]
+    if pending:
+        yield "…"
+
+
 def cut_set_list(cut_sets: Sequence[CutSet], total: int) -> str:
     """In Markdown."""
     rows = [
@@ -93,9 +121,7 @@ def cut_set_list(cut_sets: Sequence[CutSet], total: int) -> str:
 
 def emphasised(words: str) -> str:
     """Markdown for a condition in words. Its labels stand between stars, and nothing else is markup."""
-    parts = words.split("*")
-    if len(parts) % 2 == 0 or any(part != part.strip() or not part for part in parts[1::2]):
-        return escape(words)
+    parts = split_labels(words)
     spaced = (" " * part.startswith(" ") + escape(part) + " " * part.endswith(" ") for part in parts)
     return "*".join(spaced)
 

@@ -11,6 +11,7 @@ from difflib import get_close_matches
 
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, InputError
 from faultlens.source.spans import SourceText, Span
+from faultlens.source.typeset import typeset_diagnostic
 
 _LABEL = r'"(?:[^"\\\r\n]|\\[^\r\n])*"'
 _CURLY_LABEL = r'[“”„][^"“”„\r\n]*["“”]|"[^"“”„\r\n]*[“”](?![^\r\n]*")'
@@ -34,7 +35,7 @@ _TOKEN = re.compile(rf"{_LABEL}|{_CHARACTER}|\w+'*|\S")
 _ESCAPE = re.compile(r'\\(["\\])')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Stretch:
     """A part of a file, such as a statement, a name or a CSPm fragment."""
 
@@ -137,7 +138,8 @@ class Cursor:
     def peek(self) -> Stretch:
         """The next word, label or symbol; empty at the end."""
         token = self._match(_TOKEN)
-        return self.stretch.part(*token.span()) if token else self.stretch.part(self.offset, self.offset)
+        start, end = token.span() if token else (self.offset, self.offset)
+        return Stretch(self.stretch.source, self.stretch.code, start, end)
 
     def since(self, start: int) -> Stretch:
         """What has been read since `offset` had that value."""
@@ -158,7 +160,7 @@ class Cursor:
                 continue
             if not text[-1].isalnum() or self.peek().text == text:
                 self.offset = start + len(text)
-                return self.since(start)
+                return Stretch(self.stretch.source, self.stretch.code, start, self.offset)
         return None
 
     def expect(self, *texts: str) -> Stretch:
@@ -234,6 +236,8 @@ class Cursor:
     def error(self, wanted: str, *, nearest_of: Collection[str] = ()) -> InputError:
         """The error that `wanted` does not come next."""
         token = self.peek()
+        if token.text and (typeset := typeset_diagnostic(token.source, token.start)):
+            return InputError(typeset)
         found = f"`{token.text[:40]}`" if token.text else "the end of the statement"
         nearest = get_close_matches(token.text.lower(), nearest_of, n=1)
         fixes = tuple(Fix(f"Change to `{text}`", (Edit(token.span, text),)) for text in nearest)

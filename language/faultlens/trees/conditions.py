@@ -1,4 +1,4 @@
-"""Writes down what safety control analysis derives: as a comment in the tree's file, or as plain CSPm beside it."""
+"""Writes down the safety conditions: as a comment in the tree's file, or as plain CSPm beside it."""
 
 import os
 import re
@@ -17,7 +17,8 @@ _BEGIN = f'-- BEGIN safety conditions ("{_TITLE}" rewrites these lines)'
 _END = "-- END safety conditions"
 # Only an unbroken run of comment lines is ever replaced, so that losing a marker cannot cost any of the tree.
 _BLOCK = re.compile(
-    rf"(?<![^\r\n])-- BEGIN safety conditions[^\r\n]*(?:(?:\r\n?|\n)--(?! BEGIN safety)[^\r\n]*)*?(?:\r\n?|\n){_END}"
+    r"(?<![^\r\n])-- BEGIN safety conditions[^\r\n]*"
+    rf"(?:(?:\r\n?|\n)--(?! BEGIN safety)[^\r\n]*)*?(?:\r\n?|\n){_END}"
 )
 _MAX_SETS = 1000
 _LIMITS = Limits(seconds=3)
@@ -67,7 +68,7 @@ def monitor_file(model: TreeModel, folder: str | None = None) -> GeneratedFile |
 
 
 def supervisor_file(model: TreeModel, folder: str | None = None) -> GeneratedFile | None:
-    """A process that enforces the conditions on whatever it runs in parallel with. Otherwise as `monitor_file`."""
+    """A process that enforces the conditions on its partner in a parallel. Otherwise as `monitor_file`."""
     return _script(model, "supervisor", folder)
 
 

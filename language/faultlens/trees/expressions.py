@@ -1,4 +1,4 @@
-"""The numbers of a tree: parameters, arithmetic, failure laws, and distributions, which stand for their means."""
+"""The numbers of a tree: parameters, arithmetic, failure laws, and the means of distributions."""
 
 import math
 import operator

@@ -1,6 +1,7 @@
 """The Boolean function of a tree, with time and the order of events ignored."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from faultlens.trees.common_cause import group_events, group_probabilities
@@ -69,6 +70,22 @@ def event_probabilities(model: TreeModel, logic: Logic, hours: float) -> list[fl
         else:
             return None
     return probabilities
+
+
+def failing_nodes(model: TreeModel, top: str, events: Collection[str]) -> set[str]:
+    """The nodes beneath a top that hold when just these events have failed."""
+    shared = (
+        members for group in model.groups.values() for name, members in group_events(group) if name in events
+    )
+    failed = set(events).union(*shared)
+    circuit = Circuit(0)
+    values: dict[str, int] = {}
+    for node in model.beneath([top]):
+        value = int(node.value or node.name in failed)
+        values[node.name] = (
+            _gate(circuit, node.gate, [values[name] for name in node.inputs]) if node.gate else value
+        )
+    return {name for name, value in values.items() if value == TRUE}
 
 
 def _gate(circuit: Circuit, gate: Gate, inputs: list[int]) -> int:

@@ -14,7 +14,7 @@ class Operator(NamedTuple):
     """The kind of its inputs. `GATE` stands for any node of a classical tree."""
     logic: str
     """The classical gate that it amounts to when time is ignored."""
-    count: int | None = None
+    arity: int | None = None
     """How many inputs it takes, where that is fixed."""
     bounds: int = 0
     """How many numbers come before the inputs."""

@@ -20,3 +20,5 @@ class TreeOptions:
     """Into how many steps to divide the mission for the probability over time."""
     node_figures: bool = False
     """Whether to find figures for every gate too, as hover and drawings show them."""
+    top: str | None = None
+    """A node to analyse in place of the file's tops. Its `require` and `verify` lines are then not run."""

@@ -21,8 +21,7 @@ def judge(model: TreeModel, requirement: Requirement, results: Sequence[TreeResu
         key=lambda outcome: _WORST_FIRST.index(outcome[0]),
         default=(Verdict.ERROR, "the tree has no top"),
     )
-    reason_given = None if verdict is Verdict.PASS else reason
-    return AssertionResult(requirement.text, requirement.span, verdict, requirement.name, reason=reason_given)
+    return AssertionResult(requirement.text, requirement.span, verdict, requirement.name, reason=reason)
 
 
 def with_requirements(model: TreeModel, result: TreeResult) -> TreeResult:

@@ -59,8 +59,9 @@ def plan_tree(model: TreeModel) -> list[PlannedItem]:
 def run_tree(
     model: TreeModel, options: TreeOptions, executor: Executor, on_result: Callable[[_Result], None]
 ) -> TreeReport:
-    items = plan_tree(model)
     given = _remember(_Input(model.paths, model.sources), model)
+    model = _chosen(model, options)
+    items = plan_tree(model)
     results: dict[PlannedItem, _Result] = {}
     futures: dict[Future[_Result], PlannedItem] = {}
 
@@ -98,7 +99,7 @@ def run_item(given: _Input, item: PlannedItem, options: TreeOptions) -> _Result:
         model = load_tree(given.paths, Files(given.sources, use_disk=False))
         _remember(given, model)
     if item.verification is None:
-        result = analyse_top(model, item.text, options)
+        result = analyse_top(_chosen(model, options), item.text, options)
         if result.safety and item.text == model.tops[0]:
             return replace(result, diagnostics=(*result.diagnostics, *stale_conditions(model)))
         return result
@@ -126,6 +127,12 @@ def _verify(model: TreeModel, item: PlannedItem, index: int, options: TreeOption
         gate = next(gate for gate in checked_gates(model, Tracking(model)) if gate.node.name == item.gate)
         result = check_gate(model, gate, verifier)
     return replace(result, seconds=verifier.budget.elapsed)
+
+
+def _chosen(model: TreeModel, options: TreeOptions) -> TreeModel:
+    if options.top is None or model.tops == (options.top,):
+        return model
+    return replace(model, tops=(options.top,), requirements=[], verifications=[])
 
 
 def _remember(given: _Input, model: TreeModel) -> _Input:

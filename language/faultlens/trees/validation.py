@@ -1,8 +1,9 @@
 """The checks that a tree must pass before it is analysed, whichever format it came in."""
 
 from collections.abc import Callable, Collection, Iterator
-from difflib import get_close_matches
+from itertools import pairwise
 
+from faultlens.cspm.names.nearest import nearest_name
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, InputError, Note, Severity
 from faultlens.source.spans import Span
 from faultlens.trees.common_cause import group_probabilities
@@ -88,12 +89,12 @@ def _check_names(model: TreeModel) -> None:
         if use.text in model.unreadable and not model.is_valid:
             continue
         message = f"{what}`{use.text}` is not defined"
-        nearest = get_close_matches(use.text, known, n=1) if index < _MAX_SUGGESTIONS else []
+        nearest = nearest_name(use.text, known) if index < _MAX_SUGGESTIONS else None
         fixes: tuple[Fix, ...] = ()
         if nearest:
-            message += f"; did you mean `{nearest[0]}`?"
+            message += f"; did you mean `{nearest}`?"
         if nearest and model.is_ft:
-            fixes = (Fix(f"Change to `{nearest[0]}`", (Edit(use.span, name_text(nearest[0])),)),)
+            fixes = (Fix(f"Change to `{nearest}`", (Edit(use.span, name_text(nearest)),)),)
         model.diagnostics.append(Diagnostic("unknown-name", message, use.span, fixes=fixes))
     model.is_valid &= not unknown
 
@@ -121,7 +122,7 @@ def _kind_errors(model: TreeModel, node: Node) -> Iterator[Diagnostic]:
 
 
 def _count_errors(gate: Gate) -> Iterator[Diagnostic]:
-    count, wanted = len(gate.inputs), OPERATORS[gate.operator].count
+    count, wanted = len(gate.inputs), OPERATORS[gate.operator].arity
     if count == 0 or wanted not in (None, count):
         inputs = {None: "at least one input", 1: "one input", 2: "two inputs"}[wanted]
         yield Diagnostic("wrong-input-count", f"`{gate.operator}` takes {inputs}, not {count}", gate.span)
@@ -177,10 +178,7 @@ def _report_cycles(model: TreeModel, what: str, uses: dict[str, tuple[Name, ...]
     found: list[Diagnostic] = []
 
     def on_cycle(cycle: list[str]) -> None:
-        spans = [
-            next(use.span for use in uses[user] if use.text == used)
-            for user, used in zip(cycle, cycle[1:], strict=False)
-        ]
+        spans = [next(use.span for use in uses[user] if use.text == used) for user, used in pairwise(cycle)]
         notes = tuple(
             Note(f"`{cycle[step]}` uses `{cycle[step + 1]}`", span)
             for step, span in enumerate(spans[:-1][:_NAMES_SHOWN])

@@ -31,8 +31,10 @@ def check_safety(tree: TreeModel, line: Verification, verifier: Verifier) -> Ass
         result = replace(
             result, reason=f"it breaks {_broken_condition(verifier, tops, result, faults)}{_with(faults)}"
         )
-    warnings = []
+    warnings: list[Diagnostic] = []
     try:
+        if result.verdict is Verdict.PASS and (scope := _scope(verifier)):
+            result = replace(result, reason=f"the conditions are kept{scope}")
         if result.verdict in (Verdict.PASS, Verdict.FAIL):
             warnings += _vacuous(tree, tops, verifier, line)
         if result.verdict is Verdict.PASS and not line.unless_rare:
@@ -58,10 +60,12 @@ def check_gate(tree: TreeModel, gate: CheckedGate, verifier: Verifier) -> Assert
         found, _ = verifier.search(partial(success, gate=gate, cause=cause))
         if found.verdict is Verdict.PASS:
             reason = "the gate is complete, but not correct"
-            message = f"in this process, {f'`{cause}`' if cause else 'its inputs'} cannot lead to `{name}`, so the tree is stricter than it need be"
+            inputs = f"`{cause}`" if cause else "its inputs"
+            message = f"here {inputs} cannot lead to `{name}`, so the tree is stricter than it need be"
             warnings.append(Diagnostic("incorrect-gate", message, gate.node.span, Severity.WARNING))
         elif found.verdict is not Verdict.FAIL and not warnings:
             reason = f"the gate is complete; whether it is correct is undecided: {found.reason}"
+    reason += _scope(verifier)
     result = replace(result, reason=reason, diagnostics=(*result.diagnostics, *warnings))
     # The analysis assumes the worst of a dead input anyway, so that one need not be bound.
     dead = {
@@ -83,6 +87,11 @@ def check_gate(tree: TreeModel, gate: CheckedGate, verifier: Verifier) -> Assert
     return result
 
 
+def _scope(verifier: Verifier) -> str:
+    others = len(verifier.fault_sets) - 1
+    return f" (fault-free, and with {others} set{'s' * (others > 1)} of faults)" if others else ""
+
+
 def _with(faults: Faults) -> str:
     return f" (with {', '.join(faults)} injected)" if faults else ""
 
@@ -97,7 +106,7 @@ def _broken_condition(
     trace = result.counterexample.trace if result.counterexample else ()
     for frontiers in tops if trace else ():
         members = frontiers.members()
-        # The verdict stands even if an event of the trace cannot be written in CSPm, as a module's private one.
+        # The verdict stands even if the trace cannot be written in CSPm, as with a module's private event.
         with suppress(InputError, LimitReached):
             values = verifier.at_last_event(
                 partial(_tests, members=members),
@@ -150,8 +159,9 @@ def _incomplete(tree: TreeModel, verifier: Verifier, line: Verification) -> Iter
     for gate in checked_gates(tree, Tracking(tree)):
         result, faults = verifier.search(partial(omission, gate=gate))
         if result.counterexample:
+            trace = ", ".join(result.counterexample.trace)
             message = (
-                f"`{line.process.text}` keeps the safety conditions, but the gate of `{gate.node.name}` is not "
-                f"complete: it happens without its inputs in <{', '.join(result.counterexample.trace)}>{_with(faults)}"
+                f"`{line.process.text}` keeps the safety conditions, but the gate of `{gate.node.name}` "
+                f"is not complete: it happens without its inputs in <{trace}>{_with(faults)}"
             )
             yield Diagnostic("incomplete-gate", message, gate.node.span, Severity.WARNING)

@@ -1,4 +1,4 @@
-"""Formal fault-tree analysis: which gates a binding lets us check, and what makes one complete and correct."""
+"""Formal fault-tree analysis: which gates can be checked, and what makes one complete and correct."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class CheckedGate(NamedTuple):
     node: Node
     output: Node
-    """The node whose events show that the output happens: the node itself, or the condition that it starts."""
+    """The node whose events show that the output happens: itself, or the condition that it starts."""
     gaps: tuple[str, ...]
     """Unbound inputs, which are taken to hold."""
 
@@ -40,8 +40,8 @@ def unchecked_gates(tree: TreeModel, tracking: Tracking) -> Iterator[tuple[Node,
 
 
 def _output(tracking: Tracking, node: Node) -> Node | None:
-    # A gate without events of its own is complete by definition, and so is a timeout that can be forestalled.
-    if not node.gate or tracking.is_forestalled(node):
+    # A gate without events of its own is complete by definition.
+    if not node.gate:
         return None
     if node.starts:
         return node
@@ -51,6 +51,11 @@ def _output(tracking: Tracking, node: Node) -> Node | None:
 
 def omission(observer: "Observer", gate: CheckedGate) -> str:
     """The test that the output happens without its inputs."""
+    if observer.tracking.is_forestalled(gate.node):
+        # The model's own timer may run on harmlessly after the forced action, but it must have been started.
+        timer = observer.tracking.nodes[gate.node.inputs[0]]
+        started = observer.holds(timer.inputs[0]) if observer.tracking.follows_event(timer) else "true"
+        return f"({observer.is_bound_event(gate.node)} and not {started})"
     if gate.node.operator in ("cand", "cor"):
         after = observer.after
         return f"({observer.holds(gate.node.name, after)} and not {observer.inputs_hold(gate.node, after)})"
@@ -58,7 +63,7 @@ def omission(observer: "Observer", gate: CheckedGate) -> str:
 
 
 def causes(gate: CheckedGate) -> list[str | None]:
-    """What must be able to lead to the output: each input of an `or`, or else None, for all inputs together."""
+    """What must be able to lead to the output: each input of an `or`, or None, for all together."""
     return (
         [*dict.fromkeys(gate.node.inputs)]
         if OPERATORS[gate.node.operator or IDENTITY].logic == "or"
@@ -81,7 +86,7 @@ def _happens(observer: "Observer", gate: CheckedGate) -> str:
 
 
 def _moment(observer: "Observer", gate: CheckedGate) -> str:
-    """The inputs of a temporal gate must hold just before its output; those of the others may come with it."""
+    """The inputs of a temporal gate must hold just before its output; others may come with it."""
     return (
         observer.after
         if gate.node.kind is Kind.GATE or gate.node.operator in ("cand", "cor")

@@ -1,6 +1,6 @@
 """Writes CSPm that follows the state of a tree along the events of its model.
 
-The state is the set of the tracked nodes that hold. Tests are CSPm expressions over a state and the next event.
+The state is the set of the tracked nodes that hold. Tests are CSPm over a state and the next event.
 """
 
 import re
@@ -86,11 +86,14 @@ class Observer:
         """The events after a node's `on` or `from`."""
         return self._set("On" if node.kind is Kind.EVENT else "From", node, node.starts)
 
+    def is_bound_event(self, node: Node) -> str:
+        return self._in(self.event, self.event_set(node)) if node.starts else "false"
+
     def begins(self, node: Node) -> str:
         """Whether the event is an occurrence of a tracked event, or starts a tracked condition."""
         if self.tracking.follows_event(node):
             return self.begins(self._nodes[node.inputs[0]])
-        listed = self._in(self.event, self.event_set(node)) if node.starts else "false"
+        listed = self.is_bound_event(node)
         return all_of([listed, self.holds(node.inputs[0])]) if self.tracking.is_forestalled(node) else listed
 
     def holds(self, name: str, state: str | None = None) -> str:
@@ -150,6 +153,7 @@ class Observer:
         """
         now, event, each, some = self.now, self.event, self._each, self._some
         fact_type, watch, holds_after = self.name("Fact"), self.name("WATCH"), self.name("holds_after")
+        refused = f"{self.name('refused')}({now}, {event})"
         updates = self._updates(holds_after)
         others = f"{{{event} | {event} <- Events, not {self._in(event, self.watched)}}}"
         if self._member != "member":
@@ -168,10 +172,10 @@ class Observer:
             ),
             "",
             *self._definitions,
-            f"{self.name('refused')}({now}, {event}) =\n    {refusal}",
+            f"{refused} =\n    {refusal}",
             "",
             f"{watch}({now}) =",
-            f"    ([] {event} : {self.watched} @ (not {self.name('refused')}({now}, {event})) & {event} -> {watch}({self.after}))",
+            f"    ([] {event} : {self.watched} @ (not {refused}) & {event} -> {watch}({self.after}))",
             *([f"    [] ([] {event} : {others} @ {event} -> {watch}({now}))"] if of_all_events else []),
             "    [] SKIP",
             f"{name} = {watch}({self.initial})",

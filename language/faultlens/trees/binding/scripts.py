@@ -12,7 +12,7 @@ from faultlens.trees.model import TreeModel
 
 _MONITOR = "-- The monitor allows every event but one that breaks a safety condition."
 _SUPERVISOR = (
-    "-- The supervisor refuses a controllable event just when it would break a safety condition. It holds back\n"
+    "-- The supervisor refuses a controllable event just when it would break a condition. It holds back\n"
     "-- a timeout in the same way until a forced action is done, so a real controller must act in time."
 )
 

@@ -42,7 +42,7 @@ class Tracking:
         return node.operator == "e2c" and not node.starts
 
     def is_forestalled(self, node: Node) -> bool:
-        """Whether it is the timeout of a timer that a forced action stops, and so counts only while that runs."""
+        """Whether a forced action stops its timer, so that this timeout counts only while that runs."""
         return node.operator == "timeout" and node.inputs[0] in self.actions
 
     def ends(self, node: Node) -> list[Stretch]:
@@ -59,14 +59,14 @@ class Tracking:
         if self.follows_event(node):
             return self.causes(self.nodes[node.inputs[0]])
         if self.is_forestalled(node):
-            start = self.nodes[node.inputs[0]]
-            return [node, self.nodes[start.inputs[0]] if self.follows_event(start) else start]
+            # That the timeout itself never happens is just what a forced action is for.
+            return self.causes(self.nodes[node.inputs[0]])
         if not self.is_tracked(node) and node.operator == "cand":
             return [used for name in node.inputs if (used := self.nodes[name]).starts and not used.initially]
         return [node] if node.starts and not node.initially else []
 
     def input_gaps(self, node: Node) -> tuple[str, ...] | None:
-        """The unbound nodes that a gate's inputs are judged without, or None if nothing can be said of them."""
+        """The unbound nodes that a gate's inputs are judged without, or None if too little is bound."""
         logic = OPERATORS[node.operator or IDENTITY].logic
         known = [name for name in node.inputs if name in self.gaps]
         gaps = tuple(dict.fromkeys(gap for name in node.inputs for gap in self.gaps.get(name, (name,))))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations, islice
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
@@ -37,16 +38,29 @@ class Verifier:
     def observer(self) -> Observer:
         return Observer(self._tree, self._bound)
 
+    @cached_property
     def fault_sets(self) -> list[Faults]:
-        """What to inject in turn. Faults that may fail to occur go in together; the others can mask each other."""
+        """What to inject in turn.
+
+        A fault with a standard chart may stay away, so those go in together. The others can mask each other,
+        so each combination of them is tried, up to the study's order.
+        """
         study = self._bound.study
-        if study is None or not self._line.with_faults or not study.faults:
+        if study is None or not self._line.with_faults:
             return [()]
-        optional = tuple(fault.info.name for fault in study.faults if _may_stay_away(fault))
-        certain = [fault.info.name for fault in study.faults if fault.info.name not in optional]
-        order = min(_order(study), len(certain))
-        sets = [(*chosen, *optional) for size in range(order + 1) for chosen in combinations(certain, size)]
-        return list(dict.fromkeys([(), *sets]))
+        from faultlens.faults.document import Timing
+
+        certain = [
+            each.name for each in study.faults if each.statement.timing in (Timing.ALWAYS, Timing.CHART)
+        ]
+        optional = [each.name for each in study.faults if each.name not in certain]
+        order = len(certain) if study.document.order == "all" else study.document.order or 1
+        sets: dict[Faults, None] = {(): None}
+        for size in range(min(order, len(certain)) + 1):
+            for chosen in combinations(certain, size):
+                self.budget.poll()
+                sets[(*chosen, *optional)] = None
+        return list(sets)
 
     def search(self, test: Callable[[Observer], str]) -> tuple[AssertionResult, Faults]:
         """Fails if the process can do an event that passes the test, and says with which faults."""
@@ -96,9 +110,10 @@ class Verifier:
 
     def _first_failure(self, text: str) -> tuple[AssertionResult, Faults]:
         outcomes = []
-        for faults in self.fault_sets():
+        for faults in self.fault_sets:
             model, declarations = self._analysed(text, faults)
-            outcomes.append((Checker(model, self._options).check(declarations[-1], self.budget), faults))
+            (assertion,) = (each for each in declarations if isinstance(each, n.Assertion))
+            outcomes.append((Checker(model, self._options).check(assertion, self.budget), faults))
             if outcomes[-1][0].verdict is Verdict.FAIL:
                 return outcomes[-1]
         result, faults = next((each for each in outcomes if each[0].verdict is not Verdict.PASS), outcomes[0])

@@ -8,7 +8,7 @@ from faultlens.trees.control.frontiers import Frontiers
 from faultlens.trees.control.set_algebra import SetAlgebra
 from faultlens.trees.control.wording import dead_end_in_words, obligation_in_words, set_in_words
 from faultlens.trees.diagrams.families import Family, Part, ranked
-from faultlens.trees.model import Kind, inputs_first
+from faultlens.trees.model import Kind
 from faultlens.trees.results import ControlSet, DeadEnd, Obligation, SafetyConditions
 
 _MAX_IMPLYING = 1000
@@ -21,9 +21,7 @@ def safety_conditions(frontiers: Frontiers, max_sets: int, budget: Budget) -> Sa
         return SafetyConditions(controllable=True)
     if top in frontiers.dead:
         return SafetyConditions(controllable=False, dead_ends=_dead_ends(frontiers, [top], fatal=True))
-    live = inputs_first(
-        [top], lambda name: [used for used in frontiers.inputs(name) if used not in frontiers.dead]
-    )
+    live = frontiers.control_tree()
     cut_off = [used for name in live for used in frontiers.inputs(name) if used in frontiers.dead]
     names, family = _control_sets(frontiers, budget)
     sets = [
@@ -36,7 +34,7 @@ def safety_conditions(frontiers: Frontiers, max_sets: int, budget: Budget) -> Sa
         control_sets=_mark_implied(sets, budget),
         obligations=_obligations(frontiers, names),
         dead_ends=_dead_ends(frontiers, cut_off, fatal=False),
-        control_tree=tuple(reversed(live)),
+        control_tree=tuple(live),
     )
 
 

@@ -65,6 +65,14 @@ class Frontiers:
 
         return [each for each in inputs_first(dead, blamed) if self.cause(each)]
 
+    def control_tree(self) -> list[str]:
+        """The nodes that the top reaches without passing a dead one, parents first."""
+        if self.top in self.dead:
+            return []
+        return inputs_first(
+            [self.top], lambda name: [used for used in self.inputs(name) if used not in self.dead]
+        )[::-1]
+
     def rules(self) -> dict[str, list[Product]]:
         """The frontiers of the live top and of all that they are made from, inputs first."""
         found: dict[str, list[Product]] = {}

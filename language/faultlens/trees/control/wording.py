@@ -1,5 +1,6 @@
 """Safety conditions and dead ends in words, made from the labels of the tree."""
 
+import re
 from collections.abc import Sequence
 
 from faultlens.trees.control.frontiers import Frontiers
@@ -27,8 +28,18 @@ def obligation_in_words(frontiers: Frontiers, action: Node, timer: Node) -> str:
 
 def dead_end_in_words(node: Node, cause: DeadCause) -> str:
     if cause is DeadCause.UNOBSERVABLE:
-        return f"*{node.title}* is unobservable"
-    return f"*{node.title}* has no controllable event beneath it"
+        return f"{_starred(node)} is unobservable"
+    return f"{_starred(node)} has no controllable event beneath it"
+
+
+def split_labels(words: str) -> list[str]:
+    """The plain parts of a sentence at the even places, and the labels between them."""
+    parts = re.split(r"\*((?:[^*\\]|\\.)+)\*", words)
+    return [re.sub(r"\\(.)", r"\1", part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _starred(node: Node) -> str:
+    return "*" + re.sub(r"[*\\]", r"\\\g<0>", node.title.strip() or node.name) + "*"
 
 
 def _state(frontiers: Frontiers, node: Node) -> str:
@@ -38,7 +49,7 @@ def _state(frontiers: Frontiers, node: Node) -> str:
 def _title(frontiers: Frontiers, node: Node) -> str:
     if node.nested and node.operator == "e2c":
         return f"{_title(frontiers, frontiers.model.nodes[node.inputs[0]])} has happened"
-    return f"*{node.title}*"
+    return _starred(node)
 
 
 def _listed(items: Sequence[str], conjunction: str) -> str:

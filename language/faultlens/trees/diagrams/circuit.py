@@ -1,6 +1,6 @@
 """A Boolean function as a graph of voting gates with complemented inputs.
 
-A literal is twice a node's number, plus one if it is complemented. Inputs have lower numbers than their gates.
+A literal is twice a node's number, plus one if it is complemented. Inputs come before their gates.
 """
 
 from collections.abc import Iterable, Sequence

@@ -52,7 +52,7 @@ class Family:
         ]
 
     def singletons(self) -> list[int]:
-        """The elements that are a set alone. Only the last part may have the empty set, and no set holds another."""
+        """The elements that are a set alone. No set may hold another."""
         found, pending = [], [len(self._parts) - 1]
         while pending:
             (nodes, node), levels = self._parts[pending.pop()]
@@ -88,6 +88,8 @@ class Family:
                 level, low, high = part.diagram.nodes[3 * node : 3 * node + 3]
                 item = part.levels[level]
                 without: _Choice = (chosen, (index, low, rest))
+                price: int | None
+                taking: _Choice
                 if item >= 0:
                     price, taking = costs[item], ((item, chosen), (index, high, rest))
                 else:

@@ -1,11 +1,11 @@
-"""The inner loops, on flat arrays. They run as they stand for small trees, and compiled by numba for large ones.
+"""The inner loops, on flat arrays. They run as they stand for small trees, and compiled for large ones.
 
 A table holds four numbers for each node: its level, its low and high edges, and the next node of its hash
 bucket. An edge is twice a node's index, plus one if it is complemented. Node 0 is the terminal, so edge 0 is
 false, or no set, and edge 1 is true, or the empty set alone. Children precede their parents.
 
-`conjoin` and `minimise` keep their recursion on `stack`, so they can stop when their fuel or the table runs out,
-and go on later, in either form. Nothing here may raise, allocate, or call anything but the helpers.
+`conjoin` and `minimise` keep their recursion on `stack`, so they can stop when their fuel or the table runs
+out, and go on later, in either form. Nothing here may raise, allocate, or call anything but the helpers.
 """
 
 from collections.abc import MutableSequence
@@ -61,7 +61,7 @@ def rehash(state: Ints, nodes: Ints, buckets: Ints) -> int:
 def conjoin(
     state: Ints, nodes: Ints, buckets: Ints, cache: Ints, stack: Ints, program: Ints, results: Ints, end: int
 ) -> int:
-    """Builds BDDs: `results[i]` becomes the conjunction of the two earlier results that `program` names for i."""
+    """Builds BDDs: `results[i]` becomes the conjunction of the two results that `program` names for i."""
     fuel, position, depth, f, g = state[FUEL], state[POSITION], state[DEPTH], state[FIRST], state[SECOND]
     cache_mask = state[MASK] >> 1
     while fuel > 0 and position < end and state[COUNT] < state[LIMIT]:
@@ -244,8 +244,8 @@ def split(
     """Divides the weight of the paths among the levels, without that of the level itself.
 
     `through` gets five numbers for each level: the weight by its low edges to false and to true, the same by
-    its high edges, and the gain in truth from low to high. `past` is a segment tree of the pairs of weights that
-    skip levels: adding up a level's ancestors gives its share with no subtraction.
+    its high edges, and the gain in truth from low to high. `past` is a segment tree of the pairs of weights
+    that skip levels: adding up a level's ancestors gives its share with no subtraction.
     """
     node = size - 1
     while node > 1:

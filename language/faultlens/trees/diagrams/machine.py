@@ -1,4 +1,4 @@
-"""Runs the kernel within a budget: interpreted at first, and compiled once the work has grown enough to pay."""
+"""Runs the kernel within a budget: interpreted at first, and compiled once there is enough work."""
 
 import mmap
 from array import array

@@ -7,7 +7,7 @@ from faultlens.trees.diagrams.circuit import Circuit
 
 @dataclass(frozen=True)
 class Module:
-    """Its variables stand for `leaves`: variables or modules of the whole, each false when nothing has failed."""
+    """Its variables stand for `leaves`: variables or modules of the whole, false when nothing has failed."""
 
     node: int
     leaves: tuple[int, ...]
@@ -26,7 +26,7 @@ def split_into_modules(circuit: Circuit, root: int) -> list[Module]:
 
 
 def _module_heads(circuit: Circuit, root: int) -> list[int]:
-    """Dutuit and Rauzy's linear test: all beneath a module is visited only between entering and leaving it."""
+    """Dutuit and Rauzy's linear test: what is beneath a module is visited only while it is open."""
     size = len(circuit.inputs)
     entered, left, last = [0] * size, [0] * size, [0] * size
     clock, pending = 0, [root]
@@ -62,7 +62,8 @@ def _values_at_rest(circuit: Circuit) -> list[int]:
 
 
 def _module(whole: Circuit, head: int, signs: dict[int, int]) -> Module:
-    gates, leaves, pending = set(), {}, [head]
+    leaves: dict[int, None] = {}
+    gates, pending = set(), [head]
     while pending:
         node = pending.pop()
         if not whole.inputs[node] or (node != head and node in signs):

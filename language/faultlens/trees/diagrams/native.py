@@ -1,7 +1,7 @@
 """The kernel as machine code.
 
-numba compiles it once, into object files in the cache folder. Later runs link those with llvmlite alone, which
-saves the half second that it takes to import and start numba.
+numba compiles it once, into object files in the cache folder. Later runs link those with llvmlite alone,
+which saves the half second that it takes to import and start numba.
 """
 
 import ctypes

@@ -1,4 +1,4 @@
-"""Heuristics for the order of a BDD's variables. Each is the best on some real trees and hopeless on others."""
+"""Heuristics for the order of a BDD's variables. Each is best on some real trees, and hopeless on others."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -87,11 +87,10 @@ class StatementReader:
 
     def read(self, settings: dict[str, Span]) -> None:
         """`settings` has the places of the statements so far that a file may hold only once."""
-        first = (
-            self._cursor.accept(self._cursor.peek().text) if self._cursor.peek().text in STATEMENTS else None
-        )
-        if first is None:
+        first = self._cursor.peek()
+        if first.text not in STATEMENTS:
             raise self._cursor.error("a statement, such as `gate`, `basic` or `event`", nearest_of=STATEMENTS)
+        self._cursor.expect(first.text)
         is_gate_check = first.text == "verify" and self._cursor.take(_GATES_OF) is not None
         if first.text in _SETTINGS or is_gate_check:
             self._once(settings, "verify gates" if is_gate_check else first.text, first.span)
@@ -111,7 +110,6 @@ class StatementReader:
 
     def expression(self, depth: int = 0) -> Expression:
         cursor = self._cursor
-        check_nesting(depth, cursor.peek().span)
         start = cursor.offset
         if cursor.take(_BEFORE_NUMBER):
             return cursor.number(in_list=depth > 0)
@@ -119,6 +117,7 @@ class StatementReader:
             return Call(MISSION, (), cursor.since(start).span)
         if not cursor.take(_BEFORE_CALL):
             return self._name("a number")
+        check_nesting(depth, cursor.peek().span)
         function = self._callee("a function", (*FUNCTIONS, *CHOICES))
         arguments = () if cursor.peek().text == ")" else self._list(lambda: self.expression(depth + 1))
         cursor.expect(")")
@@ -288,7 +287,7 @@ class StatementReader:
             node.initially = self._cursor.accept("initially") is not None
             word = self._cursor.peek()
         if word.text in wrong.get(node.kind, ()):
-            message = "an event is bound with `on`, a condition with `from` and `until`, and a house event not at all"
+            message = "an event is bound with `on`, a condition with `from`, and a house event not at all"
             raise InputError(Diagnostic("wrong-kind", message, word.span))
         if self._cursor.accept("on", "from"):
             node.starts = events("until")

@@ -13,7 +13,7 @@ _WIDTH = 100
 
 
 def write_ft(model: TreeModel, folder: str | None = None) -> str:
-    """`folder` is where the file will lie, if not beside the original; its `model` line is relative to that."""
+    """`folder` is where the file will lie, if not beside the original, for the sake of its `model` line."""
     sections = [
         [*settings(model), *_binding_lines(model, folder or os.path.dirname(model.path))],
         [node_line(model, node) for node in model.nodes.values() if node.gate and not node.nested],
@@ -98,7 +98,8 @@ def node_line(model: TreeModel, node: Node) -> str:
 
 
 def parameter_line(parameter: Parameter) -> str:
-    return f"parameter {name_text(parameter.name)}{_label(parameter.label)} = {expression_text(parameter.expression)}"
+    heading = name_text(parameter.name) + _label(parameter.label)
+    return f"parameter {heading} = {expression_text(parameter.expression)}"
 
 
 def _data_lines(model: TreeModel) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Reads the static part of the Galileo format. Anything dynamic is an error, since it changes every figure."""
+"""Reads static Galileo files. Anything dynamic is an error, since it changes every figure."""
 
 import math
 import re

@@ -44,7 +44,11 @@ def restore_node(model: TreeModel, node: Node, element: Element) -> None:
     if node.gate and (operator := found.get(words.OPERATOR)):
         if operator not in OPERATORS or node.gate.operator not in (OPERATORS[operator].logic, IDENTITY):
             raise element.error(f"the attribute `{words.OPERATOR}` no longer fits this gate's formula")
-        node.gate = replace(node.gate, operator=operator)
+        inputs = {str(position): name for position, name in enumerate(node.gate.inputs)}
+        positions = found.get(words.REPEATS, "").split()
+        if set(positions) != set(inputs):
+            positions = list(inputs)
+        node.gate = replace(node.gate, operator=operator, inputs=tuple(inputs[each] for each in positions))
     if words.LAW in found and isinstance(node.probability, float):
         node.probability = _law(model, element, found, node.probability)
 

@@ -199,7 +199,7 @@ class _Reader:
                 self._model.report(Diagnostic("repeated-input", message, name.span))
             seen.add(name.text)
         if element.tag == "atleast" and bounds[0] == len(inputs):
-            message = f"<atleast> needs more arguments than its vote number {bounds[0]}; write <and> for all of them"
+            message = f"<atleast> needs more arguments than its vote number {bounds[0]}; write <and>"
             self._model.report(Diagnostic("wrong-input-count", message, element.span))
         return Gate(element.tag, inputs, element.span, bounds)
 

@@ -38,10 +38,10 @@ def _annotations(values: dict[str, str]) -> list[Element]:
     return [_element("attributes", *items)] if items else []
 
 
-def _is_standard(expression: Expression) -> bool:
+def is_standard(expression: Expression) -> bool:
     if not isinstance(expression, Call):
         return True
-    return expression.function in words.FUNCTION_TAGS and all(map(_is_standard, expression.arguments))
+    return expression.function in words.FUNCTION_TAGS and all(map(is_standard, expression.arguments))
 
 
 class _Writer:
@@ -133,6 +133,8 @@ class _Writer:
             notes[words.MARKS] = " ".join([words.NESTED] * node.nested + marks(node))
             if node.gate:
                 notes[words.OPERATOR] = node.gate.operator
+            if len(distinct := list(dict.fromkeys(node.inputs))) < len(node.inputs):
+                notes[words.REPEATS] = " ".join(str(distinct.index(name)) for name in node.inputs)
             if node.before:
                 notes[words.BEFORE] = node.before.text
         if node.gate:
@@ -141,7 +143,7 @@ class _Writer:
             content = [_constant(node.value)]
         elif node.probability is not None:
             content = [self._expression(node.probability)]
-            if not _is_standard(node.probability) and not any(parameters_in(node.probability)):
+            if not is_standard(node.probability) and not any(parameters_in(node.probability)):
                 notes[words.LAW] = expression_text(node.probability)
                 notes[words.LAW_HOURS] = number_text(self._model.hours())
         return self._definition(f"define-{self._tag(node)}", node.name, node.label, content, notes)
@@ -181,7 +183,7 @@ class _Writer:
     def _expression(self, expression: Expression) -> Element:
         if isinstance(expression, Name):
             return _element("parameter", name=self._identifier(expression.text))
-        if not isinstance(expression, Call) or not _is_standard(expression):
+        if not isinstance(expression, Call) or not is_standard(expression):
             return _element(
                 "float", value=number_text(Values(self._model, self._model.hours()).of(expression))
             )
