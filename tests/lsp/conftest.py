@@ -47,4 +47,4 @@ async def start_editor(tmp_path):
 
 @pytest.fixture
 def line_block(editor, examples):
-    editor.copy(examples / "line_block")
+    editor.copy_line_block(examples)

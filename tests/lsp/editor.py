@@ -175,7 +175,6 @@ class Editor:
         self.documents = {}
         self.announcements = []
         client.feature("faultlens/didChangeItems")(lambda params: self.announcements.append(params))
-        client.feature(lsp.WORKSPACE_APPLY_EDIT)(lambda params: self._applied(params))
         for method in (
             lsp.CLIENT_REGISTER_CAPABILITY,
             lsp.WORKSPACE_CODE_LENS_REFRESH,
@@ -245,8 +244,9 @@ class Editor:
         path.write_bytes(text.encode())
         return path
 
-    def copy(self, folder):
-        shutil.copytree(folder, self.folder, dirs_exist_ok=True)
+    def copy_line_block(self, examples):
+        for name in ("line_block.csp", "line_block.fmea"):
+            shutil.copy(examples / "line_block" / name, self.folder)
 
     async def open(self, name, marked=None):
         """Opens a file, writing it first if a text is given."""
@@ -284,9 +284,9 @@ class Editor:
         """Waits until the server has dealt with all that was sent, and runs nothing of this file."""
         while True:
             seen = len(self.announcements)
-            items = (await self.ask("faultlens/items", uri=path.as_uri()))["items"]
-            if all(item["state"] != "running" for item in items):
-                return {item["label"]: item for item in items}
+            answer = await self.ask("faultlens/items", uri=path.as_uri())
+            if not answer["running"]:
+                return {item["label"]: item for item in answer["items"]}
             await self.until(lambda seen=seen: len(self.announcements) > seen)
 
     async def apply(self, edit):
@@ -294,16 +294,13 @@ class Editor:
 
     async def perform(self, action):
         """Does what an editor does when a code action or a lens is chosen."""
-        if getattr(action, "edit", None):
+        if isinstance(action, lsp.CodeAction):
             self._apply(action.edit)
-        if action.command:
+        else:
+            command = action.command if isinstance(action, lsp.CodeLens) else action
             await self.client.workspace_execute_command_async(
-                lsp.ExecuteCommandParams(action.command.command, action.command.arguments)
+                lsp.ExecuteCommandParams(command.command, command.arguments)
             )
-
-    def _applied(self, params):
-        self._apply(params.edit)
-        return lsp.ApplyWorkspaceEditResult(applied=True)
 
     def _apply(self, edit):
         for uri, edits in (edit.changes or {}).items():

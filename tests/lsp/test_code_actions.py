@@ -54,8 +54,8 @@ async def test_the_first_fault_creates_the_file_with_the_four_conditions(start_e
 async def test_a_fault_goes_into_the_fmea_file_that_names_the_model(editor, line_block):
     (editor.folder / "line_block.fmea").rename(editor.folder / "safety.fmea")
     model = await editor.open("line_block.csp")
-    (change,) = titled(await model.actions(LV2), "Inject fault: ")[0].edit.document_changes
-    assert change.text_document.uri.endswith("/safety.fmea")
+    (uri,) = titled(await model.actions(LV2), "Inject fault: ")[0].edit.changes
+    assert uri.endswith("/safety.fmea")
 
 
 async def test_no_fault_is_offered_away_from_an_event(editor, line_block):

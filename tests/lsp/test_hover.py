@@ -31,7 +31,7 @@ async def test_markup_in_a_label_stays_text(editor, line_block):
     faults.replace("Orders S4 in place of S3", label)
     faults.save()
     tree = await editor.open("a.ft", CAT_AND_BIRD.replace("Open cage", label))
-    for document, place in ((faults, "fault LV2"), (tree, 'oc "'), (tree, "ceb")):
+    for document, place in ((faults, "fault LV2"), (tree, 'oc "'), (tree, 'ceb "')):
         await document.settled()
         blocks = MarkdownIt().parse(await document.hover(place))
         assert any(

@@ -20,6 +20,12 @@ async def test_an_included_file_is_analysed_through_the_root_in_the_workspace(ed
     assert "assertion-failed" in [each.code for each in editor.diagnostics(root)]
 
 
+async def test_the_model_of_a_fmea_file_is_its_own_root_though_another_script_includes_it(editor, line_block):
+    editor.write("larger.csp", 'include "line_block.csp"\n')
+    model = await editor.open("line_block.csp")
+    assert (await model.ask("faultlens/items"))["uri"] == model.uri
+
+
 async def test_a_comment_names_the_root(editor):
     editor.write(".hidden/main.csp", 'channel a\ninclude "../part.csp"\n')
     part = await editor.open("part.csp", "P = a -> P\n")

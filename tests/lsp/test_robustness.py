@@ -86,7 +86,7 @@ async def published(editor):
 async def test_a_storm_ends_as_a_fresh_start_does(start_editor, examples, seed):
     chance = random.Random(seed)
     editor = await start_editor()
-    editor.copy(examples / "line_block")
+    editor.copy_line_block(examples)
     for name, text in {"main.csp": MAIN, "part.csp": VENDING, "cooling.ft": COOLING}.items():
         editor.write(name, text)
     documents = {name: await editor.open(name) for name in SWAPS}

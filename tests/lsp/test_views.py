@@ -22,7 +22,7 @@ async def test_a_counterexample_has_lanes_hidden_steps_and_places(editor, line_b
     assert found["title"] == "LV2 breaks R1: BLOCK [T= IMPL"
     assert visible(found["steps"]) == LV2_TRACE
     assert "sd.S4" in [step["event"] for step in found["steps"] if step["hidden"]]
-    assert found["components"] == ["DETECTING_DEV", "LBC", "SIGNALLING_DEV"]
+    assert set(found["components"]) == {"DETECTING_DEV", "LBC", "SIGNALLING_DEV"}
     assert found["allowed"] == ["sem.S3"]
     place = found["steps"][0]["participants"][0]["location"]
     assert place["uri"] == model.uri

@@ -3,7 +3,7 @@
 import re
 from collections import OrderedDict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from faultlens.checking import analysis as library
 from faultlens.checking.kinds import FileKind, kind_of
@@ -14,11 +14,11 @@ from faultlens.faults.study import Study
 from faultlens.source.diagnostics import Diagnostic
 from faultlens.source.spans import SourceText
 from faultlens.trees.model import TreeModel
-from faultlens_server.lsp.documents import Documents, is_script
+from faultlens_server.lsp.documents import Documents, has_statements, is_script
 from faultlens_server.lsp.snapshots import Snapshot
 
 _MOST_ANALYSES = 64
-_ROOT_CLUES = re.compile(r"^.*(?:include|root:).*|\{-|-\}", re.MULTILINE)
+_ROOT_CLUES = re.compile(r"^.*(?:include|model|root:).*|\{-|-\}", re.MULTILINE)
 
 _Inputs = dict[str, SourceText | None]
 
@@ -78,7 +78,10 @@ class Analyses:
         if not is_script(path):
             return path
         if path not in self._roots:
-            scripts = [each for each in self._documents.project_paths() if kind_of(each) is FileKind.CSPM]
+            project = self._documents.project_paths()
+            # The model of a `.fmea` file or a tree is whole, even if a larger script includes it.
+            is_whole = any(self._model_of(each) == path for each in project)
+            scripts = [] if is_whole else filter(is_script, project)
             self._roots[path] = find_root(path, self._documents.files(), scripts)
         return self._roots[path]
 
@@ -111,9 +114,16 @@ class Analyses:
         """What a file reads, found without parsing it, because this is asked of the whole workspace."""
         read: set[str] = set()
         next_path: str | None = path
-        while next_path and next_path not in read and (source := self._documents.find(next_path)):
+        while next_path and next_path not in read:
             read.add(next_path)
             if is_script(next_path):
                 return read | included_files(next_path, self._documents.files())
-            next_path = model_path_of(source)
+            next_path = self._model_of(next_path)
         return read
+
+    def _model_of(self, path: str) -> str | None:
+        source = self._documents.find(path) if has_statements(path) else None
+        return source and _named_model(source)
+
+
+_named_model = lru_cache(maxsize=1024)(model_path_of)

@@ -6,6 +6,8 @@ from faultlens.checking.results import ItemResult, verdict_of
 from faultlens.engine.results import AssertionResult
 from faultlens.faults.results import FaultResult, HazardResult
 from faultlens.reports.wording import label, set_text, summary, telling_check
+from faultlens_server.lsp.checks import Checks
+from faultlens_server.lsp.documents import Documents
 from faultlens_server.lsp.ledger import Entry, State
 from faultlens_server.lsp.positions import Positions
 
@@ -22,7 +24,12 @@ def status(entry: Entry) -> str:
     return label(entry.result) if entry.result else _WITHOUT_RESULT[entry.state]
 
 
-def item_json(entry: Entry, positions: Positions) -> Json:
+def file_items(checks: Checks, root: str, documents: Documents, positions: Positions) -> Json:
+    items = [_item(entry, positions) for entry in checks.current(root).entries()]
+    return {"uri": documents.uri(root), "items": items, "running": bool(checks.runs_of(root))}
+
+
+def _item(entry: Entry, positions: Positions) -> Json:
     result = entry.result
     return {
         "id": entry.id,

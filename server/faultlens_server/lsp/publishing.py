@@ -10,7 +10,7 @@ from faultlens.source.diagnostics import Diagnostic
 from faultlens_server.lsp.checks import Checks
 from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
 from faultlens_server.lsp.documents import Documents
-from faultlens_server.lsp.items import Json, item_json
+from faultlens_server.lsp.items import Json, file_items
 from faultlens_server.lsp.positions import Positions
 
 
@@ -20,10 +20,10 @@ class Publisher:
         self._server = server
         self._documents = documents
         self._diagnostics: dict[str, tuple[int | None, list[lsp.Diagnostic]]] = {}
-        self._items: dict[str, list[Json]] = {}
+        self._items: dict[str, Json] = {}
 
     def publish(self, checks: Checks, positions: Positions) -> None:
-        self._publish_diagnostics(current_diagnostics(checks), positions)
+        self._publish_diagnostics(_current_diagnostics(checks), positions)
         self._publish_items(checks, positions)
 
     def _publish_diagnostics(self, found: dict[str, list[Diagnostic]], positions: Positions) -> None:
@@ -39,22 +39,18 @@ class Publisher:
 
     def _publish_items(self, checks: Checks, positions: Positions) -> None:
         before = self._items
-        self._items = {
-            root: [item_json(entry, positions) for entry in ledger.entries()]
-            for root, ledger in checks.ledgers.items()
-        }
+        self._items = {root: file_items(checks, root, self._documents, positions) for root in checks.ledgers}
         changed = [root for root in {**before, **self._items} if before.get(root) != self._items.get(root)]
-        if self.announces_items:
-            for root in changed:
-                params = {"uri": self._documents.uri(root), "items": self._items.get(root, [])}
-                self._server.protocol.notify("faultlens/didChangeItems", params)
+        for root in changed if self.announces_items else ():
+            told = self._items.get(root) or {**before[root], "items": [], "running": False}
+            self._server.protocol.notify("faultlens/didChangeItems", told)
         if changed and get_capability(
             self._server.client_capabilities, "workspace.code_lens.refresh_support"
         ):
             self._server.workspace_code_lens_refresh(None)
 
 
-def current_diagnostics(checks: Checks) -> dict[str, list[Diagnostic]]:
+def _current_diagnostics(checks: Checks) -> dict[str, list[Diagnostic]]:
     """By file, and each once: a script's error is also an error of each `.fmea` file that reads it."""
     unique: dict[object, Diagnostic] = {}
     for root, ledger in checks.ledgers.items():

@@ -3,7 +3,7 @@
 import attrs
 
 from faultlens_server.lsp.features import command, feature
-from faultlens_server.lsp.items import Json, item_json
+from faultlens_server.lsp.items import Json, file_items
 from faultlens_server.lsp.session import Session
 from faultlens_server.lsp.targets import Target, targeted
 
@@ -26,9 +26,8 @@ class _Cancel:
 def items(session: Session, params: Target) -> Json:
     # A client may rely on having heard of all that this answer shows.
     session.publish()
-    ledger = session.ledger(params.uri)
-    found = [item_json(entry, session.positions) for entry in ledger.entries()]
-    return {"uri": session.documents.uri(ledger.analysis.path), "items": found}
+    root = session.analyses.root(session.documents.path(params.uri))
+    return file_items(session.checks, root, session.documents, session.positions)
 
 
 @command(RUN, _Run)

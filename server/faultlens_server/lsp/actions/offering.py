@@ -17,7 +17,7 @@ from faultlens.faults.study import Study
 from faultlens.faults.suggestions import fmea_path_for
 from faultlens.source.spans import SourceText, Span
 from faultlens_server.lsp.actions.drafting import script_actions, tree_actions
-from faultlens_server.lsp.actions.writing import code_action
+from faultlens_server.lsp.actions.writing import Offer, code_action
 from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
 from faultlens_server.lsp.features import feature
 from faultlens_server.lsp.ledger import Ledger
@@ -29,7 +29,7 @@ _QUICK_FIX, _REFACTOR = lsp.CodeActionKind.QuickFix, lsp.CodeActionKind.Refactor
 
 
 @feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([_QUICK_FIX, _REFACTOR]))
-async def code_actions(session: Session, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+async def code_actions(session: Session, params: lsp.CodeActionParams) -> list[Offer]:
     cursor = session.cursor_at(params.text_document.uri, params.range.start)
     wanted = params.context.only or (_QUICK_FIX, _REFACTOR)
     drafted = await _drafted(session, cursor) if _REFACTOR in wanted else []
@@ -66,7 +66,7 @@ def _quick_fixes(session: Session, ledger: Ledger, selection: Span) -> Iterator[
             )
 
 
-def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) -> Iterator[lsp.CodeAction]:
+def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) -> Iterator[Offer]:
     entries = ledger.entries()
     known = FmeaResult(
         study.path,
@@ -80,7 +80,7 @@ def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) ->
         )
         title = f"Open the mutant of {fault.name} beside the original"
         name = "faultlens.showMutant" if "faultlens.showMutant" in session.client_commands else OPEN_MUTANT
-        yield lsp.CodeAction(title, _REFACTOR, command=command_on(session, ledger, title, name, id=entry.id))
+        yield command_on(session, ledger, title, name, id=entry.id)
 
 
 async def _drafted(session: Session, cursor: Cursor) -> list[Action]:

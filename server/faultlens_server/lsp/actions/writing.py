@@ -10,6 +10,8 @@ from faultlens.source.diagnostics import Edit
 from faultlens_server.lsp.features import RequestFailed, command
 from faultlens_server.lsp.session import Session
 
+Offer = lsp.CodeAction | lsp.Command
+
 _CREATE_FILE = "faultlens.server.createFile"
 
 
@@ -19,7 +21,7 @@ class _NewFile:
     text: str
 
 
-def code_action(session: Session, action: Action) -> lsp.CodeAction:
+def code_action(session: Session, action: Action) -> Offer:
     offer = lsp.CodeAction(action.title, lsp.CodeActionKind.Refactor)
     if action.new_text is None:
         offer.edit = session.workspace_edit(action.edits)
@@ -38,9 +40,7 @@ def code_action(session: Session, action: Action) -> lsp.CodeAction:
         creation = lsp.CreateFile(uri, options=lsp.CreateFileOptions(ignore_if_exists=True))
         offer.edit = lsp.WorkspaceEdit(document_changes=[creation, text])
     else:
-        offer.command = lsp.Command(
-            action.title, _CREATE_FILE, arguments=[{"uri": uri, "text": action.new_text}]
-        )
+        return lsp.Command(action.title, _CREATE_FILE, arguments=[{"uri": uri, "text": action.new_text}])
     return offer
 
 
