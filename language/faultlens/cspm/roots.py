@@ -89,7 +89,7 @@ def _written_includes(text: str) -> tuple[str, ...]:
 def _distance(one: str, other: str) -> int:
     """The number of steps between two files' folders."""
     ours, theirs = os.path.dirname(one).split(os.sep), os.path.dirname(other).split(os.sep)
-    shared = sum(takewhile(bool, map(eq, ours, theirs)))
+    shared: int = sum(takewhile(bool, map(eq, ours, theirs)))
     return len(ours) + len(theirs) - 2 * shared
 
 

@@ -8,7 +8,6 @@ from faultlens.cspm.syntax.fragments import (
     generated,
     parse_assertion,
     parse_declarations,
-    parse_event,
     parse_expression,
     stretch,
 )
@@ -140,14 +139,13 @@ def test_tokens_cover_comments_and_keep_their_offsets():
 
 
 def test_fragments_know_their_place():
-    source = SourceText("faults.fmea", "require R: S\n   [T= f\n  (1)\nreplace c.1?x!_")
+    source = SourceText("faults.fmea", "require R: S\n   [T= f\n  (1)\nreplace c.1.x._")
     assertion = parse_assertion(stretch(source, 11, 27))
     assert fragment_span(assertion.implementation) == Span("faults.fmea", 2, 8, 3, 6)
     assert script_of("").span(assertion.specification) == Span("faults.fmea", 1, 12, 1, 13)
-    event, fields = parse_event(stretch(source, 36), wildcards=True)
-    assert [each.written for each in (event, *fields)] == ["c.1", "?x", "!_"]
+    assert parse_expression(stretch(source, 36), wildcards=True).parts[-1].text == "_"
     with pytest.raises(InputError) as refusal:
-        parse_event(stretch(source, 36))
+        parse_expression(stretch(source, 36))
     assert refusal.value.diagnostic.span == Span("faults.fmea", 4, 15, 4, 16)
 
 

@@ -20,7 +20,7 @@ _Expressions = Sequence[n.Expression]
 _Options = Sequence[n.Option]
 _Signature = tuple[tuple[n.Constraint, ...], n.TypeExpression]
 
-_LARGEST_INTEGER = 2**31 - 1
+_LARGEST_INTEGER = 2**63 - 1  # FDR promises only 32 bits, but scripts with larger literals should still load.
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "'": "'", '"': '"', "\\": "\\"}
 _MODELS = ("T", "F", "FD", "V", "VD", "R", "RD")
 _REDUCTION_MODES = ("precise", "hybrid", "fast")
@@ -227,7 +227,7 @@ class Builder(Draft):
     def number(self, start: int, end: int, token: Token) -> n.Expression:
         digits = token.text.lstrip("0") or "0"
         if len(digits) > len(str(_LARGEST_INTEGER)) or int(digits) > _LARGEST_INTEGER:
-            message = f"this number is too large; CSPm's integers end at {_LARGEST_INTEGER}"
+            message = f"this number is too large; integers end at {_LARGEST_INTEGER}"
             raise SyntaxProblem("syntax-literal", message, start, end)
         return n.IntLiteral(int(digits), **self.place(start, end))
 

@@ -17,7 +17,7 @@ class Operator(NamedTuple):
 
 
 @dataclass(slots=True, eq=False, repr=False)
-class Communication(n.Expression):
+class _Communication(n.Expression):
     """An event with fields, waiting for its arrow."""
 
     event: n.Expression
@@ -73,7 +73,7 @@ class Chain:
         key: Any = operator.key
         node: n.Expression
         if key is n.Prefix:
-            node = n.Prefix(*self.take_event(draft, first), last, **place)
+            node = n.Prefix(*self._take_event(first), last, **place)
         elif key in CHAINS:
             node = key(tuple(operands), **place)
         elif key is n.Field:
@@ -86,19 +86,18 @@ class Chain:
             node = key(*operands[:-1], *operator.inner, last, **place)
         self._operands[-count:] = (node,)
 
-    @staticmethod
-    def take_event(draft: Draft, operand: n.Expression) -> tuple[n.Expression, tuple[n.Field, ...]]:
-        if not isinstance(operand, Communication):
+    def _take_event(self, operand: n.Expression) -> tuple[n.Expression, tuple[n.Field, ...]]:
+        if not isinstance(operand, _Communication):
             return operand, ()
-        del draft.misplaced[operand]
+        del self._draft.misplaced[operand]
         return operand.event, tuple(operand.fields)
 
     def _add_field(
         self, before: n.Expression, operator: Operator, content: n.Expression, whole: n.Place
-    ) -> Communication:
+    ) -> _Communication:
         draft = self._draft
         fields: list[n.Field] = []
-        if isinstance(before, Communication):
+        if isinstance(before, _Communication):
             del draft.misplaced[before]
             fields, before = before.fields, before.event
         symbol = draft.chunk.text[operator.start]
@@ -115,6 +114,6 @@ class Chain:
             raise SyntaxProblem(
                 "syntax-error", "`:` must follow an input, as in `c?x:S`", operator.start, operator.end
             )
-        communication = Communication(before, fields, **whole)
+        communication = _Communication(before, fields, **whole)
         draft.misplaced[communication] = "an event with `?`, `!` or `$` needs `->` after it; a value has dots"
         return communication

@@ -24,15 +24,9 @@ def fragment_span(node: n.Node) -> Span:
 
 
 def parse_expression(chunk: n.Chunk, *, wildcards: bool = False) -> n.Expression:
-    """With `wildcards`, `_` is read as a name. Raises `InputError`, as do the next two."""
+    """With `wildcards`, `_` is read as a name. Raises `InputError`, as does `parse_assertion`."""
     expression: n.Expression = _parse(chunk, "expression", wildcards)
     return expression
-
-
-def parse_event(chunk: n.Chunk, *, wildcards: bool = False) -> tuple[n.Expression, tuple[n.Field, ...]]:
-    """What may stand before an arrow, such as `c.1?x!y`: the event and its fields."""
-    event, fields = _parse(chunk, "event", wildcards)
-    return event, fields
 
 
 def parse_assertion(chunk: n.Chunk) -> n.Assertion:

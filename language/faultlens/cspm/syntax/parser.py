@@ -8,7 +8,6 @@ from typing import Any
 
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.builder import Builder, action
-from faultlens.cspm.syntax.chains import Chain
 from faultlens.cspm.syntax.context import Reading, in_context
 from faultlens.cspm.syntax.draft import SyntaxProblem, too_deep
 from faultlens.cspm.syntax.lexer import Token, code_tokens, without_comments
@@ -59,27 +58,24 @@ class _Unexpected(Exception):
 
 
 def parse(chunk: n.Chunk, goal: str, *, wildcards: bool = False) -> Parse:
-    """Reads a chunk as a `piece` of a script, an `expression`, an `assertion` or an `event` with fields."""
+    """Reads a chunk as a `piece` of a script, an `expression` or an `assertion`."""
     local = SourceText(chunk.path, chunk.text)
     builder = Builder(chunk)
-    start = "expression" if goal == "event" else goal
     try:
         reading = _read_tokens(chunk.text, goal)
         tokens = reading.tokens
-        tree = _run(tokens, start, builder)
-        if goal == "event":
-            tree = Chain.take_event(builder, tree)
+        tree = _run(tokens, goal, builder)
         for node, message in builder.misplaced.items():
             if not (wildcards and isinstance(node, n.Name)):
                 raise SyntaxProblem("syntax-error", message, node.start, node.end)
         if len(tokens) > MAX_DEPTH // 2:
-            _check_depth([tree[0], *tree[1]] if goal == "event" else [tree])
+            _check_depth(tree)
     except SyntaxProblem as problem:
         return Parse(
             None, (Diagnostic(problem.code, problem.message, local.span(problem.start, problem.end)),)
         )
     except _Unexpected as stop:
-        expected = _expected(tokens[: stop.index], start)
+        expected = _expected(tokens[: stop.index], goal)
         return Parse(None, tuple(explain_unexpected(local, tokens, stop.index, expected, goal)))
     return Parse(tree, tuple(explain_lenient(local, token) for token in reading.lenient))
 
@@ -175,7 +171,8 @@ def _expected(read: list[Token], goal: str) -> set[str]:
     return {kind for kind in kinds if shift(list(states), kind)}
 
 
-def _check_depth(level: list[n.Node]) -> None:
+def _check_depth(tree: n.Node) -> None:
+    level = [tree]
     for _ in range(MAX_DEPTH):
         level = [child for node in level for child in children(node)]
         if not level:

@@ -16,7 +16,7 @@ def field_names(kind: type[Node]) -> tuple[str, ...]:
 def children(node: Node) -> list[Node]:
     """The nodes directly below, in source order."""
     found: list[Node] = []
-    for name in node.__match_args__:
+    for name in field_names(type(node)):
         value = getattr(node, name)
         if isinstance(value, Node):
             found.append(value)
