@@ -100,6 +100,12 @@ def test_work_starts_in_process_and_spreads_when_it_is_long(tmp_path):
     assert is_gone(worker)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX priorities")
+def test_background_workers_yield_the_processor():
+    with WorkerPool(1, background=True) as pool:
+        assert pool.submit(os.nice, 0).result() >= 10
+
+
 def test_groups_take_turns(tmp_path):
     order = []
     with WorkerPool(1, start_in_process=True) as pool:

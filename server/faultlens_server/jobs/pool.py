@@ -61,12 +61,21 @@ class WorkerPool(Executor):
     well past the memory limit of its own `Budget`, or when two workers in a row died of it.
 
     With `start_in_process`, tasks run on a thread of this process until there proves to be enough work to
-    share. A task that began there stays there, so no work is lost.
+    share. A task that began there stays there, so no work is lost. With `background`, workers yield the
+    processor to everything else.
     """
 
-    def __init__(self, size: int, *, start_in_process: bool = False, grace_seconds: float = 10) -> None:
+    def __init__(
+        self,
+        size: int,
+        *,
+        start_in_process: bool = False,
+        background: bool = False,
+        grace_seconds: float = 10,
+    ) -> None:
         self._size = size
         self._grace_seconds = grace_seconds
+        self._background = background
         self._warm = False
         self._closed = False
         self._changed = threading.Condition()
@@ -195,6 +204,8 @@ class WorkerPool(Executor):
             if self._closed:
                 worker.stop()
         if worker.wait_until_ready():
+            if self._background:
+                worker.lower_priority()
             with self._changed:
                 # A busy thread in this process would slow the threads that feed the workers.
                 self._in_process = None

@@ -1,5 +1,6 @@
 """The inside of a worker process. It reads tasks from its standard input and answers on its output."""
 
+import gc
 import importlib
 import os
 import pickle
@@ -44,6 +45,7 @@ class Channel:
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _ask_to_die_with_parent()
+    gc.set_threshold(int(sys.argv[1]))
     channel = _take_standard_streams()
     observer = BudgetObserver()
     tasks: SimpleQueue[bytes] = SimpleQueue()

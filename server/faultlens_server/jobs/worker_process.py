@@ -2,8 +2,10 @@
 
 It is a fresh interpreter, never a fork. `multiprocessing` is not used because its children inherit the
 standard streams, which carry the editor's protocol, and import the caller's main module again.
+It gets its parent's module path and pace of garbage collection as arguments.
 """
 
+import gc
 import pickle
 import subprocess
 import sys
@@ -14,7 +16,8 @@ from typing import Any, BinaryIO, cast
 from faultlens_server.jobs.runner import Reading, RunnerLost
 from faultlens_server.jobs.worker import Channel
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from faultlens_server.jobs.worker import serve; serve()"
+_NICENESS = 10
+_START = "import sys; sys.path[:] = sys.argv[2:]; from faultlens_server.jobs.worker import serve; serve()"
 
 
 class WorkerProcess:
@@ -23,7 +26,7 @@ class WorkerProcess:
     def __init__(self) -> None:
         self._process = subprocess.Popen(
             # -P: a Python file in the user's folder must not be imported in place of a library.
-            [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
+            [sys.executable, "-P", "-c", _START, *map(str, (gc.get_threshold()[0], *sys.path))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
@@ -44,6 +47,12 @@ class WorkerProcess:
 
     def wait_until_ready(self) -> bool:
         return self._channel.receive() is not None
+
+    def lower_priority(self) -> None:
+        import psutil
+
+        with suppress(psutil.Error):
+            psutil.Process(self.process_id).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS))
 
     def run(self, call: Callable[[], Any], on_reading: Callable[[Reading], None]) -> Any:
         self._send(pickle.dumps(call, pickle.HIGHEST_PROTOCOL))

@@ -52,7 +52,7 @@ class Session:
         self.analyses = Analyses(self.documents)
         self.positions = Positions(self.documents, lsp.PositionEncodingKind.Utf16)
         self.publisher = Publisher(server, self.documents)
-        self._check_pool = WorkerPool(1)
+        self._check_pool = WorkerPool(1, background=True)
         # A question must not wait behind checks that fill every worker.
         self._question_pool = WorkerPool(1)
         self._question_turn = asyncio.Lock()
