@@ -161,7 +161,7 @@ def test_every_variable_order_gives_the_same_figures(monkeypatch):
     orders = building.candidate_orders
     for seed in range(30):
         model, found = load(RandomTree(seed, events=14, gates=20).text), []
-        for index in range(5):
+        for index in range(8):
             monkeypatch.setattr(
                 building, "candidate_orders", lambda *given, at=index: [list(orders(*given))[at]]
             )

@@ -145,7 +145,7 @@ class TreeNavigator(Navigator):
         name, position = call
         operator = OPERATORS[name]
         takes = "input" if operator.takes is Kind.GATE else str(operator.takes)
-        inputs = [takes] * operator.count if operator.count else [f"{takes}, …"]
+        inputs = [takes] * operator.arity if operator.arity else [f"{takes}, …"]
         parameters = (*("least", "most")[: operator.bounds], *inputs, *(["event"] if name == "ceand" else []))
         active = min(position, operator.bounds + len(inputs) - 1)
         return Signature(f"{name}(", parameters, ", ", f") -> {operator.output}", active)

@@ -218,7 +218,8 @@ def _settle_tops(model: TreeModel) -> None:
         model.report(Diagnostic("no-top", message, roots[0].span, fixes=fixes))
     elif model.is_valid:
         # An MEF file may hold nothing but the data for another.
-        severity = Severity.ERROR if model.is_ft else Severity.WARNING
+        is_data = not model.is_ft and not any(each.code == "not-analysed" for each in model.diagnostics)
+        severity = Severity.WARNING if is_data else Severity.ERROR
         model.report(
             Diagnostic("no-top", "this file has no top event", Span(model.path, 1, 1, 1, 1), severity)
         )

@@ -4,6 +4,7 @@ The race is judged in the kernel's steps, never by the clock, so the same order 
 """
 
 from dataclasses import dataclass, field
+from itertools import islice
 
 from faultlens.source.limits import Budget
 from faultlens.trees.diagrams.circuit import FALSE, TRUE, Circuit
@@ -11,6 +12,9 @@ from faultlens.trees.diagrams.machine import Construction, Diagram, Machine
 from faultlens.trees.diagrams.orders import candidate_orders
 
 _FIRST_LAP = 4096
+_STARTERS = 5
+_STEPS_BEFORE_RESERVES = 1_500_000
+"""The other orders join only a long race, where they cost little and may be all that finishes."""
 _LEAD = 5
 """The runner that is ahead at equal effort may run this many laps further, a lap being a factor of √2."""
 
@@ -39,22 +43,24 @@ def _race(circuit: Circuit, root: int, machine: Machine) -> _Runner:
             runner.positions.append(construction.position)
         return construction.is_done
 
+    orders = candidate_orders(circuit, root)
     runners: list[_Runner] = []
-    for order in candidate_orders(circuit, root):
-        if all(order != runner.order for runner in runners):
-            program, result = _program(circuit, root, order, machine.budget)
-            runners.append(_Runner(order, Construction.of_program(machine, len(order), program, result)))
-            if finishes_within(runners[-1], 1):
-                return runners[-1]
     laps = 1
     while True:
+        for runner in runners:
+            if finishes_within(runner, laps):
+                return runner
+        is_long = first_lap * 2 ** (laps / 2) > _STEPS_BEFORE_RESERVES
+        for order in islice(orders, None if is_long else _STARTERS if laps == 1 else 0):
+            if all(order != runner.order for runner in runners):
+                program, result = _program(circuit, root, order, machine.budget)
+                runners.append(_Runner(order, Construction.of_program(machine, len(order), program, result)))
+                if finishes_within(runners[-1], laps):
+                    return runners[-1]
         leader = max(runners, key=lambda runner: runner.positions[laps - 1 :: -1])
         if finishes_within(leader, laps + _LEAD):
             return leader
         laps += 1
-        for runner in runners:
-            if finishes_within(runner, laps):
-                return runner
 
 
 def _program(circuit: Circuit, root: int, order: list[int], budget: Budget) -> tuple[list[int], int]:

@@ -31,6 +31,10 @@ def candidate_orders(circuit: Circuit, root: int) -> Iterator[list[int]]:
     yield depth_first(lambda node: -sizes[node])
     yield _by_dynamic_weight(circuit, children, top)
     yield depth_first(lambda node: 0)
+    uses = circuit.uses(root)
+    yield depth_first(lambda node: (-uses[node], sizes[node]))
+    yield depth_first(lambda node: (node <= circuit.variables, -uses[node]))
+    yield _depth_first(circuit, top, lambda node: reversed(children[node]))
 
 
 def _depth_first(circuit: Circuit, top: int, visit: Callable[[int], Iterator[int]]) -> list[int]:
