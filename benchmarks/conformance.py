@@ -12,9 +12,10 @@ import csv
 import os
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
+from textwrap import shorten
 from typing import NamedTuple
 
 from faultlens.checking.analysis import analyse_file
@@ -40,6 +41,19 @@ _REFUSED_AT_LEAST = 0.97
 _DECIDED_AT_LEAST = 0.95
 _DECIDED = ("pass", "fail")
 
+# Verdicts that were read from an author's comment, and that the script itself shows to be wrong.
+_REFUTED = {
+    ("PrioritySpec.csp", 162): (
+        "Spec' is Spec with [] for [>, so it has the same traces, and the script says that Spec [T= holds."
+        " The comment about a counterexample belongs to the deadlock check after it."
+    ),
+    ("tabp2.csp", 155): "TSYSTEM does not hide the events dup and loss, which TCOPY2 never performs.",
+    ("phone.csp", 274): (
+        "A caller that has hung up (GetBack) does not accept Isbusy, so an exchange that has found the"
+        " callee busy waits for ever. Two such calls stop the network."
+    ),
+}
+
 
 class Outcome(NamedTuple):
     file: str
@@ -53,13 +67,22 @@ class Outcome(NamedTuple):
     reason: str
 
     @property
-    def contradicts(self) -> bool:
-        return self.verdict in _DECIDED and self.expected in _DECIDED and self.verdict != self.expected
+    def refutation(self) -> str:
+        return _REFUTED.get((Path(self.file).name, self.line), "") if self.expected else ""
+
+    @property
+    def status(self) -> str:
+        if self.verdict not in _DECIDED or not self.expected:
+            return self.verdict
+        if self.refutation:
+            return "refuted" if self.verdict != self.expected else "contradicted"
+        return "agreed" if self.verdict == self.expected else "contradicted"
 
     def __str__(self) -> str:
         expected = f", recorded {self.expected} ({self.evidence})" if self.expected else ""
         size = f"{self.states:,} states, {self.seconds:.1f} s"
-        return f"{self.file}:{self.line}: {self.assertion}: {self.verdict}{expected}; {size} {self.reason}"
+        place = f"{self.file}:{self.line}: {shorten(self.assertion, 80)}"
+        return f"{self.status}: {place}{expected}; {size}. {self.reason or self.refutation}"
 
 
 def table(path: Path) -> list[dict[str, str]]:
@@ -196,9 +219,8 @@ def run_checks(corpus: Path, arguments: argparse.Namespace, *, others: bool) -> 
     with ThreadPoolExecutor(arguments.jobs) as threads, WorkerPool(arguments.jobs) as pool:
         for outcomes in threads.map(check, files):
             for outcome in outcomes:
-                if outcome.contradicts or outcome.verdict not in _DECIDED:
-                    label = "contradicted" if outcome.contradicts else outcome.verdict
-                    print(f"  {label}: {outcome}", flush=True)
+                if outcome.status not in ("agreed", *_DECIDED):
+                    print(f"  {outcome}", flush=True)
                 yield outcome
 
 
@@ -206,13 +228,15 @@ def report_verdicts(outcomes: list[Outcome], timeout: float) -> bool:
     decided = sum(outcome.verdict in _DECIDED for outcome in outcomes)
     print(f"Recorded verdicts decided within {timeout:g} s each: {share(decided, len(outcomes))}")
     for evidence in dict.fromkeys(outcome.evidence for outcome in outcomes):
-        group = [outcome for outcome in outcomes if outcome.evidence == evidence]
-        counts = Counter("contradicted" if each.contradicts else each.verdict for each in group)
-        print(
-            f"  {evidence}: {counts['pass'] + counts['fail']} agree, {counts['contradicted']} contradicted,"
-            f" {counts['unknown']} unknown, {counts['error']} errors"
-        )
-    return decided >= _DECIDED_AT_LEAST * len(outcomes) and not any(each.contradicts for each in outcomes)
+        print(f"  {evidence}: {tally(outcome for outcome in outcomes if outcome.evidence == evidence)}")
+    contradicted = sum(outcome.status == "contradicted" for outcome in outcomes)
+    print(f"Contradicted, apart from the comments refuted above: {contradicted}")
+    return decided >= _DECIDED_AT_LEAST * len(outcomes) and not contradicted
+
+
+def tally(outcomes: Iterable[Outcome]) -> str:
+    counts = Counter(outcome.status for outcome in outcomes)
+    return ", ".join(f"{count} {status}" for status, count in counts.most_common())
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -247,8 +271,7 @@ def main() -> int:
         met.append(report_verdicts(outcomes, arguments.timeout))
     if "others" in parts:
         others = list(run_checks(corpus, arguments, others=True))
-        counts = Counter(outcome.verdict for outcome in others)
-        print("Other assertions:", ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()))
+        print(f"Other assertions: {tally(others)}")
         outcomes += others
     if arguments.output:
         with arguments.output.open("w", encoding="utf-8", newline="") as file:

@@ -68,6 +68,11 @@ def test_depth_and_length_do_not_overflow_the_stack(expression, shown):
     assert evaluate(expression, LIBRARY) == shown
 
 
+def test_deep_values_are_put_in_order_without_recursion():
+    shown = evaluate("{build(50000), Cons.50000.Nil}", LIBRARY)
+    assert shown.startswith("{Cons.50000.Nil, Cons.50000.Cons.49999.")
+
+
 def test_endless_recursion_is_cut_short_and_named():
     with pytest.raises(LimitReached, match=r"depth of recursion.* `spin`"):
         evaluate(

@@ -94,6 +94,7 @@ Timed(\\ x @ if x == a then 2 else 0) {
     Both = WAIT(1) ||| WAIT(2)
     Never = false & a -> STOP
 }
+pick(s, X, Y) = if null(s) then X else Y
 Idle = tock -> Idle
 Done = SKIP [] tock -> Done
 """
@@ -124,6 +125,7 @@ Done = SKIP [] tock -> Done
             "RUN({a})",
         ),
         ("BUFFER(1, {(c.x, e.x) | x <- {0..2}})", "let B = c?x -> e!x -> B within B"),
+        ("pick(<>, SKIP, RUN({head(<>)}))", "SKIP"),
         ("Slow", "let S = tock -> S [] a -> Idle within S"),
         ("Never", "Idle"),
         ("Both", "tock -> tock -> (Done [| {tock} |] Done)"),
@@ -141,14 +143,16 @@ def test_time_does_not_resolve_a_timed_choice():
     assert Checker(model).check(model.assertions[0]).verdict is Verdict.PASS
 
 
+def test_an_assertion_in_a_timed_section_is_timed():
+    model = model_of(f"{CHANNELS}{TIMED}Timed {{\nassert STOP [FD= Idle\n}}\nassert STOP [FD= Idle")
+    assert [Checker(model).check(each).verdict for each in model.assertions] == [Verdict.PASS, Verdict.FAIL]
+
+
 def test_a_channel_lists_its_events_and_fields():
-    evaluator, _ = prepare("0", CHANNELS)
-    few, d, number = map(evaluator.model.lookup, ["few", "d", "number"])
-    assert [evaluator.event_parts(event) for event in evaluator.channel_events(few)] == [
-        ("few", ("Data.0.true",)),
-        ("few", ("Data.1.true",)),
-        ("few", ("Ack",)),
-    ]
+    evaluator, few = prepare("few", CHANNELS)
+    events = sorted(evaluator.event_set(few), key=evaluator.event_order)
+    assert list(map(evaluator.event_name, events)) == ["few.Data.0.true", "few.Data.1.true", "few.Ack"]
+    d, number = map(evaluator.model.lookup, ["d", "number"])
     assert evaluator.field_values(d) == ((0, 1), (False, True))
     assert evaluator.field_values(number) == (None,)
 

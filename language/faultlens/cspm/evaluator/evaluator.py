@@ -14,7 +14,7 @@ from faultlens.cspm.evaluator.compiler.scopes import Scope
 from faultlens.cspm.evaluator.errors import MAX_LISTED, EvaluationError
 from faultlens.cspm.evaluator.portable import Literals, Meanings
 from faultlens.cspm.evaluator.program import Program
-from faultlens.cspm.evaluator.values import Value, dotted, sequences, sets
+from faultlens.cspm.evaluator.values import Value, dotted, sets
 from faultlens.cspm.evaluator.values.display import show
 from faultlens.cspm.evaluator.values.functions import Thunk
 from faultlens.cspm.model import Model
@@ -80,9 +80,6 @@ class Evaluator:
         """A value as CSPm text. The members of a set are in the order of their declaration."""
         return self._run(lambda: show(value))
 
-    def members(self, values: sets.AnySet) -> tuple[Value, ...]:
-        return self._run(lambda: sets.members(values))
-
     def process(self, expression: n.Expression) -> Term:
         term = self._evaluate(expression, as_process=True)
         return self._run(lambda: _as_process(term))
@@ -99,10 +96,6 @@ class Evaluator:
     def event(self, expression: n.Expression) -> int:
         value = self.value(expression)
         return self._run(lambda: self._events.number(value))
-
-    def trace(self, expression: n.Expression) -> tuple[int, ...]:
-        value = self.value(expression)
-        return self._run(lambda: tuple(map(self._events.number, sequences.listed(value))))
 
     def event_set(self, expression: n.Expression) -> EventSet:
         """The events of a set, or those that begin with a channel or an event."""
@@ -122,27 +115,19 @@ class Evaluator:
             self._numbers[name] = self._run(lambda: self._events.number(self._literals.read(node)))
         return self._numbers[name]
 
-    def event_parts(self, event: int) -> tuple[str, tuple[str, ...]]:
-        """The event's channel, and each of its fields."""
-        value = self._events.value(event)
-        return value.constructor.name, tuple(map(self.show, value.fields))
-
     def event_order(self, event: int) -> tuple[Value, ...]:
         """A key that sorts events as they are declared, with tau and tick last."""
         return (1, event) if event < FIRST_EVENT else (0, self._run(lambda: self._events.value(event).rank))
 
-    def channel_events(self, channel: Binding) -> tuple[int, ...]:
-        bare = self._constructor(channel).bare
-        return self._run(lambda: tuple(self._events.numbers(dotted.completions(bare))))
-
     def field_values(self, constructor: Binding) -> tuple[tuple[Value, ...] | None, ...]:
         """For a channel or constructor, what each field may be. None where that is too much to list."""
-        fields = self._run(self._constructor(constructor).field_sets)
-        return tuple([self.members(field) if sets.most(field) <= MAX_LISTED else None for field in fields])
-
-    def _constructor(self, binding: Binding) -> dotted.Constructor:
-        self._site = binding.site or self._site
-        return self._program.constructor(self._program.top, binding)
+        self._site = constructor.site or self._site
+        fields = self._run(self._program.constructor(self._program.top, constructor).field_sets)
+        return self._run(
+            lambda: tuple(
+                [sets.members(field) if sets.most(field) <= MAX_LISTED else None for field in fields]
+            )
+        )
 
 
 def _start_of(model: Model) -> Span:

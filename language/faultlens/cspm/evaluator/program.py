@@ -8,7 +8,7 @@ from faultlens.cspm.evaluator import builtins
 from faultlens.cspm.evaluator.compiler import calls, comprehensions, expressions, operators
 from faultlens.cspm.evaluator.compiler.code import Unit, Writer, python_list
 from faultlens.cspm.evaluator.compiler.definitions import Clause, Definition
-from faultlens.cspm.evaluator.compiler.expressions import declared_fields, type_set
+from faultlens.cspm.evaluator.compiler.expressions import type_set
 from faultlens.cspm.evaluator.compiler.patterns import pattern_variables
 from faultlens.cspm.evaluator.compiler.scopes import Held, Instance, Scope, symbol_of
 from faultlens.cspm.evaluator.compiler.strictness import Strictness
@@ -21,7 +21,7 @@ from faultlens.cspm.evaluator.values import dotted, products, sets
 from faultlens.cspm.evaluator.values.dotted import Constructor
 from faultlens.cspm.evaluator.values.functions import Thunk
 from faultlens.cspm.model import Model
-from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.names.bindings import Binding, Kind, declared_fields
 from faultlens.cspm.syntax import nodes as n
 from faultlens.source.diagnostics import Diagnostic, InputError
 

@@ -102,31 +102,31 @@ def _apply(writer: Writer, node: n.Apply, scope: Scope, *, as_process: bool) -> 
     function, _ = unapplied(node)
     call = program.strictness.callee(node)
     if call and isinstance(function, n.Name) and (definition := _definition(writer, function, scope)):
-        captured = writer.passing(definition.captured)
-        if as_process or definition.is_process:
-            return look_up(writer, node, definition.table, captured + writer.values(call[1], scope))
-        return _call_lazily(writer, node, definition, call, scope)
+        return _call_definition(writer, node, definition, call, scope, as_process=as_process)
     if isinstance(node.function, n.Name) and (binding := program.binding(node.function)).kind is Kind.BUILTIN:
         return _call_builtin(writer, node, binding.name, scope)
     method = Function.process if as_process else Function.call
     return writer.call(node, method, *writer.values([node.function, *node.arguments], scope))
 
 
-def _call_lazily(
+def _call_definition(
     writer: Writer,
     node: n.Apply,
     definition: Definition,
     call: tuple[Binding, list[n.Expression]],
     scope: Scope,
+    *,
+    as_process: bool,
 ) -> str:
     strictness = writer.program.strictness
     binding, arguments = call
-    lazy = frozenset(index for index, part in enumerate(arguments) if not strictness.cannot_fail(part, scope))
-    if lazy:
-        lazy &= strictness.optional_parameters(binding)
+    optional = strictness.optional_parameters(binding)
+    lazy = frozenset(index for index in optional if not strictness.cannot_fail(arguments[index], scope))
     passed = writer.passing(definition.captured)
     for index, argument in enumerate(arguments):
         passed.append(_thunk(writer, argument, scope) if index in lazy else writer.value(argument, scope))
+    if definition.is_process or (as_process and not lazy):
+        return look_up(writer, node, definition.table, passed)
     return writer.at(node, f"{writer.constant(definition.unit(lazy))}.run({','.join(passed)})")
 
 

@@ -22,13 +22,25 @@ Rule: TypeAlias = "Callable[[Writer, Any, Scope], str]"
 # Python's parser takes 200 open brackets and 100 levels of indentation, and its compiler 20 loops.
 MAX_NESTING = 30
 _MAX_LOOPS = 20
+_RESULTS_REMEMBERED = 4096
 _WORTH_KEEPING = (n.Apply, n.Dot, n.SetLiteral, n.SetRange, n.Productions, n.SequenceLiteral, n.SequenceRange)
 
 
 class Unit:
     """A function of some variables, and of `arity` more arguments. It is compiled when it is first run."""
 
-    __slots__ = ("_nodes", "_parameters", "_program", "_source", "_write", "describe", "owner", "run", "site")
+    __slots__ = (
+        "_nodes",
+        "_parameters",
+        "_program",
+        "_source",
+        "_write",
+        "describe",
+        "owner",
+        "remembers",
+        "run",
+        "site",
+    )
 
     def __init__(
         self,
@@ -43,6 +55,8 @@ class Unit:
         self.run: Callable[..., Value] = self._first_run
         self.describe: Callable[[tuple[Value, ...]], str] | None = None
         """Shows a call, if the unit is a definition of the script."""
+        self.remembers = False
+        """Whether recent results are kept."""
         self._program = program
         self._parameters = parameters
         self._write = write
@@ -56,6 +70,8 @@ class Unit:
             source = writer.source()
             # The copy has inline caches of its own, which Python ties to one namespace.
             self.run = FunctionType(_compile(source).replace(), {**writer.constants, "unit": self})
+            if self.remembers:
+                self.run = lru_cache(_RESULTS_REMEMBERED)(self.run)
             self._source, self._nodes = source, writer.nodes
         return self.run(*arguments)
 

@@ -89,6 +89,10 @@ class Definition(Callee):
             unit = Unit(self._program, self.site, self.scope.owner, parameters, write)
             if self.binding and not as_process:
                 unit.describe = lambda arguments: brief(Text(self._spell(arguments)))
+                strictness = self._program.strictness
+                unit.remembers = (
+                    bool(self.brackets) and not lazy and strictness.worth_remembering(self.binding)
+                )
             self._units[as_process, lazy] = unit
         return unit
 

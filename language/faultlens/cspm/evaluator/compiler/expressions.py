@@ -8,10 +8,10 @@ from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, symbol_of
 from faultlens.cspm.evaluator.errors import EvaluationError
 from faultlens.cspm.evaluator.values import dotted, products, sequences, structures
 from faultlens.cspm.model import Model
-from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.names.bindings import Kind, declared_fields
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.traversal import walk
-from faultlens.cspm.types.terms import DATA, EVENT, SET, arguments_of, has_shape, known
+from faultlens.cspm.types.terms import SET, arguments_of, is_yieldable
 
 _LARGEST_PRODUCT = 2**63 - 1
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "%"})
@@ -122,17 +122,10 @@ def _escapes_range_check(model: Model, first: n.Expression) -> bool:
         if named.kind not in (Kind.BUILTIN, Kind.DATATYPE):
             field_type = model.type_of(field)
             members = arguments_of(field_type, SET) if field_type else None
-            if not members or not (known(members[0]) == EVENT or has_shape(members[0], DATA)):
+            if not members or not is_yieldable(members[0]):
                 return False
             partly_whole = True
     return partly_whole
-
-
-def declared_fields(constructor: Binding) -> Sequence[n.Expression]:
-    declaration = constructor.declarations[0]
-    if isinstance(declaration, n.Datatype):
-        return next(clause.fields for clause in declaration.constructors if clause.name is constructor.site)
-    return declaration.fields if isinstance(declaration, n.Channel) else ()
 
 
 def type_set(writer: Writer, node: n.Expression, scope: Scope) -> str:

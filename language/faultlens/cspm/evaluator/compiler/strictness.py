@@ -11,8 +11,18 @@ from typing import TYPE_CHECKING
 from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, Symbol, symbol_of
 from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.syntax import nodes as n
-from faultlens.cspm.syntax.traversal import children
-from faultlens.cspm.types.terms import FUNCTION, arguments_of, is_process
+from faultlens.cspm.syntax.traversal import children, walk
+from faultlens.cspm.types.terms import (
+    BASIC,
+    DATA,
+    DOT,
+    FUNCTION,
+    TUPLE,
+    arguments_of,
+    each_part,
+    has_shape,
+    is_process,
+)
 
 if TYPE_CHECKING:
     from faultlens.cspm.model import Model
@@ -54,6 +64,19 @@ class Strictness:
                 result = signature[-1] if signature else None
             self._processes[binding] = is_process(result)
         return self._processes[binding]
+
+    def worth_remembering(self, function: Binding) -> bool:
+        """Whether a function has a loop in it, and arguments that are quick to look up."""
+        signature = self._model.type_of(function)
+        clauses = clauses_of(function)
+        if function.local or signature is None or len(clauses[0].parameters) != 1:
+            return False
+        parts = [
+            part for parameter in arguments_of(signature, FUNCTION)[:-1] for part in each_part(parameter)
+        ]
+        if not all(any(has_shape(part, shape) for shape in (BASIC, DATA, TUPLE, DOT)) for part in parts):
+            return False
+        return any(isinstance(node, n.Generator) for clause in clauses for node in walk(clause))
 
     def callee(self, node: n.Expression) -> tuple[Binding, list[n.Expression]] | None:
         """The script's function that is called with all of its arguments, and those."""

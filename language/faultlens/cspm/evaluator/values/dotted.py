@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
-from math import inf, prod
+from math import inf
 from typing import TypeAlias
 
 from faultlens.cspm.evaluator.errors import EvaluationError
@@ -46,7 +46,17 @@ class Constructor:
 class Data:
     """A constructor with some or all of its fields. Only the last of them may be incomplete itself."""
 
-    __slots__ = ("_rank", "complete", "constructor", "endings", "fields", "longer", "next_fields", "number")
+    __slots__ = (
+        "_rank",
+        "complete",
+        "completions",
+        "constructor",
+        "endings",
+        "fields",
+        "longer",
+        "next_fields",
+        "number",
+    )
 
     def __init__(self, constructor: Constructor, fields: tuple[Value, ...], *, complete: bool) -> None:
         self.constructor = constructor
@@ -55,6 +65,7 @@ class Data:
         self.number = 0
         """Its number as an event, once it has one."""
         self.longer: dict[Value, Data] | None = None if complete else {}
+        self.completions: AnySet | None = None
         self.next_fields: Choices | None = None
         self.endings: Choices | None = None
         self._rank: Value = None
@@ -62,7 +73,10 @@ class Data:
     @property
     def rank(self) -> Value:
         if self._rank is None:
-            self._rank = (self.constructor.position, *rank(self.fields))
+            # It is flat, so that neither making nor comparing it recurses on a deep value.
+            self._rank = tuple(
+                [atom.constructor.position if type(atom) is Data else rank(atom) for atom in atoms(self)]
+            )
         return self._rank
 
     @property
@@ -156,10 +170,14 @@ def atoms(value: Value) -> list[Value]:
 
 
 def product_size(sizes: Sequence[float]) -> float:
-    """A count too large for a float is as good as infinite, since it could not be multiplied by one."""
     if not all(sizes):
         return 0
-    return inf if inf in sizes or (size := prod(sizes)) > 1e300 else size
+    if inf in sizes:
+        return inf
+    size: float = 1
+    for factor in sizes:
+        size = min(size * factor, sets.COUNTLESS)
+    return size
 
 
 class Completions(SymbolicSet):
@@ -221,11 +239,13 @@ def completions(partial: Data) -> AnySet:
     """`{| partial |}`."""
     if partial.complete:
         return frozenset([partial])
-    declared = partial.constructor.field_sets()
-    given: list[AnySet] = [frozenset([field]) for field in partial.fields]
-    if inner := partial.open_field:
-        given[-1] = sets.intersection(completions(inner), declared[len(given) - 1])
-    return Completions(partial.constructor, [*given, *declared[len(given) :]])
+    if partial.completions is None:
+        declared = partial.constructor.field_sets()
+        given: list[AnySet] = [frozenset([field]) for field in partial.fields]
+        if inner := partial.open_field:
+            given[-1] = sets.intersection(completions(inner), declared[len(given) - 1])
+        partial.completions = Completions(partial.constructor, [*given, *declared[len(given) :]])
+    return partial.completions
 
 
 def productions(partials: Iterable[Data]) -> AnySet:

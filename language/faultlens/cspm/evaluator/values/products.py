@@ -126,6 +126,8 @@ class _Family(SymbolicSet):
 
 
 def _power(base: float, exponent: float) -> float:
+    if exponent == inf and base > 1:
+        return inf
     return product_size([base] * int(min(exponent, _LARGEST_EXPONENT)))
 
 

@@ -4,10 +4,12 @@ Constructors rank as they are declared. A value that is not Python's own has its
 """
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from faultlens.cspm.evaluator.values import Value
 
 _OWN_RANK = (int, bool, str)
+_stored_rank = attrgetter("rank")
 
 
 def rank(value: Value) -> Value:
@@ -23,5 +25,9 @@ def rank(value: Value) -> Value:
 def in_order(values: Iterable[Value]) -> tuple[Value, ...]:
     listed = list(values)
     if len(listed) > 1:
-        listed.sort(key=None if type(listed[0]) in _OWN_RANK else rank)
+        first = listed[0]
+        if type(first) in _OWN_RANK:
+            listed.sort()
+        else:
+            listed.sort(key=_stored_rank if hasattr(first, "fields") else rank)
     return tuple(listed)

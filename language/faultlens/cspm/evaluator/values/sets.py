@@ -14,10 +14,14 @@ from faultlens.cspm.evaluator.values import Value
 from faultlens.cspm.evaluator.values.ranking import in_order, rank
 
 _SMALL = 1024
+# Listing so few costs less than keeping their description as one part of a union.
+_TINY = 32
 _ORDERS_REMEMBERED = 2048
 
 AnySet: TypeAlias = "frozenset[Value] | SymbolicSet"
 EMPTY: frozenset[Value] = frozenset()
+COUNTLESS = 1e300
+"""Stands for any larger finite size. Python cannot add infinity to an integer beyond the floats."""
 
 
 class SymbolicSet(ABC):
@@ -53,7 +57,7 @@ class SymbolicSet(ABC):
             raise EvaluationError("infinite-value", "`{}` is infinite, so its members cannot be listed", self)
         if self.most > MAX_LISTED:
             raise too_large("`{}`", self)
-        return tuple(self.generate()) if self.generates_in_order else in_order(set(self.generate()))
+        return tuple(self.generate()) if self.generates_in_order else in_order(dict.fromkeys(self.generate()))
 
     @cached_property
     def explicit(self) -> frozenset[Value]:
@@ -95,6 +99,8 @@ def members(values: AnySet) -> tuple[Value, ...]:
     """The members in the order of their ranks."""
     if not isinstance(values, frozenset):
         return values.members
+    if len(values) <= 1:
+        return tuple(values)
     known = _orders.get(id(values))
     return known[1] if known else _remember(values, in_order(values))
 
@@ -245,7 +251,9 @@ def union_of(sets: Iterable[AnySet]) -> AnySet:
         elif isinstance(values, Union):
             explicit_parts.append(values.listed)
             symbolic.update((part.structure, part) for part in values.parts)
-        elif values.most:
+        elif values.most <= _TINY:
+            explicit_parts.append(values.explicit)
+        else:
             symbolic[values.structure] = values
     listed = EMPTY.union(*explicit_parts)
     if len(listed) > MAX_LISTED:
@@ -284,10 +292,10 @@ def intersection(left: AnySet, right: AnySet) -> AnySet:
 
 
 def difference(left: AnySet, right: AnySet) -> AnySet:
+    if isinstance(left, frozenset) and isinstance(right, frozenset):
+        return left - right
     left = simplest(left)
     if isinstance(left, frozenset):
-        if isinstance(right, frozenset):
-            return left - right
         return frozenset([value for value in left if value not in right])
     if _apart(left, right):
         return left
@@ -331,7 +339,7 @@ def _apart(left: SymbolicSet, right: AnySet) -> bool:
 def cardinality(values: AnySet) -> int:
     if isinstance(values, frozenset):
         return len(values)
-    return int(values.most) if values.least == values.most < inf else len(values.members)
+    return int(values.most) if values.least == values.most < COUNTLESS else len(values.members)
 
 
 def is_empty(values: AnySet) -> bool:
