@@ -37,6 +37,8 @@ def install(extras: str) -> None:
     except (OSError, subprocess.CalledProcessError) as error:
         print(f"The installation failed: {error}", file=sys.stderr)
         sys.exit(2)
+    # As pip does for any other package. Where Python may not save bytecode, each start would compile again.
+    subprocess.run([PYTHON, "-m", "compileall", "-q", "language", "server"], cwd=ROOT, stdout=sys.stderr)
     stamp.write_text(project + extras)
 
 

@@ -94,7 +94,7 @@ def _chosen_faults(analysis: Analysis, options: CheckOptions) -> frozenset[str] 
     wanted = [item for item in analysis.items if options.wants(item)]
     if (options.items is None and not options.only) or any(item.kind is ItemKind.HAZARD for item in wanted):
         return None
-    # A generated fault is no item before the run, so it is chosen by its very name.
+    # A generated fault is no item before the run, so the campaign matches the patterns itself.
     generated = (item.name for item in options.items or () if item.kind is ItemKind.FAULT)
     return frozenset(
         (*(item.name for item in wanted if item.kind is ItemKind.FAULT), *generated, *options.only)

@@ -66,6 +66,8 @@ class FileResult:
     prints: tuple[PrintResult, ...] = ()
     trees: tuple[TreeResult, ...] = ()
     fmea: FmeaResult | None = None
+    only: tuple[str, ...] = ()
+    """The names that the run was narrowed to. Empty if it was whole."""
 
     @property
     def faults(self) -> tuple[FaultResult, ...]:

@@ -32,12 +32,12 @@ def trace_text(trace: Sequence[str], most: int | None = None) -> str:
     return f"<{', '.join(trace)}>"
 
 
-def trace_with_faults(counterexample: Counterexample) -> list[str]:
-    """The visible events, and in brackets the places where a fault occurs or clears."""
+def trace_with_faults(counterexample: Counterexample, hidden: bool = False) -> list[str]:
+    """The visible events, with `[F occurs]` where a fault comes or goes, and on request `(hidden.event)`."""
     return [
-        f"[{step.event}]" if step.hidden else step_event(step)
+        f"[{step.event}]" if chart_move(step) else f"({step.event})" if step.hidden else step.event
         for step in counterexample.steps
-        if is_visible(step) or chart_move(step)
+        if step.event is not None and (hidden or not step.hidden or chart_move(step))
     ]
 
 
@@ -95,10 +95,13 @@ def _what_goes_wrong(counterexample: Counterexample) -> str:
             return f"the process diverges: it can repeat {repeats} for ever"
         case CounterexampleKind.NONDETERMINISM:
             return f"the process can both do and refuse {counterexample.event}"
-    if counterexample.event is not None:
+    if counterexample.event is not None and counterexample.event not in counterexample.offered:
         return f"the process can refuse {counterexample.event}"
     offered = counterexample.offered
     offers = f"can offer only {_events(offered)}" if offered else "can refuse everything"
+    if counterexample.event is not None:
+        cannot = "which the specification cannot do with so small an offer"
+        return f"the process {offers} and then do {counterexample.event}, {cannot}"
     if not counterexample.required:
         return f"the process {offers}, where the specification never comes to rest"
     required = [_events(events) for events in counterexample.required[:_MOST_SETS]]

@@ -23,8 +23,15 @@ _CONCLUSIONS = {
 
 
 def conclusion(result: FileResult) -> str:
-    also_undecided = result.status is Status.FINDING and result.fmea and result.fmea.is_undecided
-    return _CONCLUSIONS[result.status] + (" Some checks are undecided too." if also_undecided else "")
+    """With whatever limits its reach."""
+    parts = [_CONCLUSIONS[result.status]]
+    if result.status is Status.FINDING and result.fmea and result.fmea.is_undecided:
+        parts.append("Some checks are undecided too.")
+    if incomplete := [each.name for each in result.hazards if not each.complete]:
+        parts.append(f"Not every combination of faults was tried for {counterexamples.listing(incomplete)}.")
+    if result.only:
+        parts.append(f"The run was narrowed to {counterexamples.listing(result.only)}.")
+    return " ".join(parts)
 
 
 def problems_table(result: FileResult) -> Table:
@@ -40,7 +47,7 @@ def inputs_table(result: FileResult) -> Table:
 
 def fmea_markdown(result: FileResult) -> str:
     fmea = result.fmea or FmeaResult(result.path)
-    parts = [f"# {escape(_title(result))}", conclusion(result)]
+    parts = [f"# {escape(_title(result))}", escape(conclusion(result))]
     for table in (
         problems_table(result),
         fmea_tables.conditions_table(fmea).without_empty_columns(),

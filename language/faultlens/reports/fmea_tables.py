@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from faultlens.engine.results import AssertionResult, Verdict
-from faultlens.faults.results import ContractRow, FaultResult, FmeaResult, HazardResult, Role
+from faultlens.faults.results import ContractRow, Deviation, FaultResult, FmeaResult, HazardResult, Role
 from faultlens.reports import wording
 from faultlens.reports.counterexamples import story, trace_text, trace_with_faults
 
 NOT_JUDGED = "–"
 _MOST_VERDICT_COLUMNS = 10
+_MOST_WITNESS_EVENTS = 15
 Cell = str | int | float
 
 
@@ -102,25 +103,29 @@ def further_tables(fmea: FmeaResult) -> list[Table]:
         for each in fmea.integration
         for check in each.checks
     )
-    coverage = tuple(
-        (
-            each.component,
-            each.channel or "",
-            each.deviation,
-            len(each.faults),
-            len(each.excluded),
-            each.note or "",
-        )
-        for each in fmea.coverage
-    )
     exclusions = tuple((each.fault.name, each.fault.label or "", each.reason) for each in fmea.exclusions)
     tables += [
         Table("Effects by level", ("Fault", "Level", "Effect", "Breaks"), levels),
         Table("Conservative integration", ("Fault", "Check", "Verdict", "Detail"), integration),
-        Table("Coverage", ("Component", "Channel", "Kind", "Judged", "Excluded", "Note"), coverage),
+        _coverage_table(fmea),
         Table("Excluded faults", ("Fault", "Failure mode", "Reason"), exclusions),
     ]
     return [table.without_empty_columns() for table in tables if table.rows]
+
+
+def _coverage_table(fmea: FmeaResult) -> Table:
+    """Channels by kinds of fault."""
+    notes: dict[str, int] = {}
+    cells: dict[tuple[str, str], dict[Deviation, str]] = {}
+    for each in fmea.coverage:
+        excluded = f"+{len(each.excluded)}" if each.excluded else ""
+        note = f" [{notes.setdefault(each.note, len(notes) + 1)}]" if each.note else ""
+        row = cells.setdefault((each.component, each.channel or "(none)"), {})
+        row[each.deviation] = f"{len(each.faults)}{excluded}{note}"
+    rows = tuple((*place, *(row.get(kind, "") for kind in Deviation)) for place, row in cells.items())
+    legend = "The derived faults that were judged, and after a plus those that were excluded."
+    remark = " ".join([legend, *(f"[{number}] {wording.sentence(note)}" for note, number in notes.items())])
+    return Table("Coverage", ("Component", "Channel", *Deviation), rows, remark)
 
 
 def _contract_table(title: str, rows: tuple[ContractRow, ...]) -> Table:
@@ -136,7 +141,9 @@ def _why(result: AssertionResult) -> str:
 
 
 def _witness(result: AssertionResult) -> str:
-    return trace_text(trace_with_faults(result.counterexample)) if result.counterexample else ""
+    """With the hidden events, since a hazard's assertion often hides all but the accident."""
+    found = result.counterexample
+    return trace_text(trace_with_faults(found, hidden=True), _MOST_WITNESS_EVENTS) if found else ""
 
 
 def evidence(result: FaultResult) -> str | None:

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+from textwrap import wrap
 
 from faultlens.checking.results import FileResult
 from faultlens.engine.results import AssertionResult, Verdict
@@ -86,8 +88,11 @@ def _aside(result: AssertionResult) -> str | None:
 def _campaign_paragraphs(fmea: FmeaResult, paint: Paint) -> Iterator[Iterable[str]]:
     if fmea.faults:
         yield _table_lines(fmea_tables.matrix(fmea), paint)
+    room = max(
+        (len(each.fault.name) for each in fmea.faults if each.effect is not Effect.TOLERATED), default=0
+    )
     yield (
-        f"  {paint(printable(each.fault.name), each.effect)}  {printable(evidence)}"
+        f"  {paint(printable(each.fault.name).ljust(room), each.effect)}  {printable(evidence)}"
         for each in fmea.faults
         if each.effect is not Effect.TOLERATED and (evidence := fmea_tables.evidence(each))
     )
@@ -98,11 +103,19 @@ def _campaign_paragraphs(fmea: FmeaResult, paint: Paint) -> Iterator[Iterable[st
 
 
 def _table_lines(table: Table, paint: Paint) -> Iterator[str]:
-    texts = [[printable(str(cell)) for cell in row] for row in (table.header, *table.rows)]
-    widths = [min(_WIDEST_COLUMN, max(map(width, column))) for column in zip(*texts, strict=True)]
-    for cells, row in zip((None, *table.rows), texts, strict=True):
-        line = ""
-        for index, text in enumerate(row):
-            role = "faint" if cells is None else text if isinstance(cells[index], Verdict | Effect) else ""
-            line += "  " + (paint(text, role) if role else text) + " " * (widths[index] - width(text))
-        yield line.rstrip()
+    """A heading that is wider than its column is wrapped."""
+    texts = [[printable(str(cell)) for cell in row] for row in table.rows]
+    widths = [
+        min(_WIDEST_COLUMN, max(map(width, (*heading.split(), *column))))
+        for heading, *column in zip(table.header, *texts, strict=True)
+    ]
+    headings = [wrap(printable(text), room) for text, room in zip(table.header, widths, strict=True)]
+    lines = [[(text, "faint") for text in line] for line in zip_longest(*headings, fillvalue="")]
+    for cells, row in zip(table.rows, texts, strict=True):
+        roles = (str(cell) if isinstance(cell, Verdict | Effect) else "" for cell in cells)
+        lines.append(list(zip(row, roles, strict=True)))
+    for line in lines:
+        yield "".join(
+            f"  {paint(text, role) if role else text}{' ' * (room - width(text))}"
+            for (text, role), room in zip(line, widths, strict=True)
+        ).rstrip()

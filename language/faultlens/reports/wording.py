@@ -1,6 +1,6 @@
 """Each result in one plain sentence or two. The terminal, the editor and the reports all use these."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from faultlens.checking.results import ItemResult, PrintResult
 from faultlens.engine.results import AssertionResult, Verdict
@@ -8,7 +8,7 @@ from faultlens.faults.results import Decision, Effect, FaultResult, HazardResult
 from faultlens.reports.counterexamples import listing, story
 from faultlens.trees.results import TreeResult
 
-_MOST_SETS = 5
+_MOST_NAMED = 5
 
 
 def summary(result: ItemResult) -> str:
@@ -40,7 +40,9 @@ def label(result: ItemResult) -> str:
             value = result.verdict if result.value is None else f"= {result.value}"
             parts = [value if len(value) <= 80 else value[:79] + "…"]
         case FaultResult():
-            parts = [result.effect, fault_remark(result), _time(result.seconds)]
+            verb, names = ("causes", result.hazards) if result.hazards else ("breaks", result.broken)
+            harm = f"{verb} {_first_few(names)}" if names else ""
+            parts = [result.effect, harm, fault_remark(result), _time(result.seconds)]
         case HazardResult():
             parts = [
                 count(len(result.critical_sets), "critical set"),
@@ -162,10 +164,14 @@ def _hazard_summary(result: HazardResult) -> str:
         return f"{result.name} occurs with no fault at all."
     if not sets:
         return f"No critical set was found for {result.name}. {hazard_overview(result)}"
-    shown = ", ".join(sets[:_MOST_SETS]) + (", …" if len(sets) > _MOST_SETS else "")
+    shown = _first_few(sets)
     accepted = "" if result.is_finding else " All are accepted."
     number = count(len(sets), "minimal critical set")
     return f"{result.name} has {number}: {shown}.{accepted} {hazard_overview(result)}"
+
+
+def _first_few(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
 
 
 def _tree_figures(result: TreeResult) -> list[str]:

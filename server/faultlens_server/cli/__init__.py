@@ -1,14 +1,19 @@
 """The command line, one module a command."""
 
 import atexit
+import gc
 import io
 import os
 import sys
 from contextlib import suppress
 
+# Nearly all that a check allocates stays alive, so Python's default of 700 wastes a tenth of a short run.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+
 
 def main() -> None:
     """The `faultlens` program."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     from faultlens_server.cli.commands import run
 
     for stream in (sys.stdout, sys.stderr):

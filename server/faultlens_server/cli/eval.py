@@ -5,13 +5,13 @@ from typing import Any
 import click
 
 from faultlens.checking.expressions import evaluate
-from faultlens_server.cli.options import budget_options, settings_for
+from faultlens_server.cli.options import budget_options, script_argument, settings_for
 from faultlens_server.cli.output import show_diagnostics
 from faultlens_server.cli.running import executor_for, final_status
 
 
 @click.command("eval", context_settings={"ignore_unknown_options": True})
-@click.argument("file", type=click.Path())
+@script_argument
 @click.argument("expressions", metavar="EXPR...", nargs=-1, required=True)
 @budget_options
 def command(file: str, expressions: tuple[str, ...], **flags: Any) -> None:

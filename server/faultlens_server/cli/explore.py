@@ -11,7 +11,7 @@ from faultlens.reports.excerpts import place, printable
 from faultlens.source.diagnostics import InputError
 from faultlens.source.files import canonical_path
 from faultlens.source.limits import LimitReached
-from faultlens_server.cli.options import budget_options, settings_for
+from faultlens_server.cli.options import budget_options, script_argument, settings_for
 from faultlens_server.cli.output import paint, show_diagnostics
 
 _MOST_STEPS_LISTED = 40
@@ -26,7 +26,7 @@ NUMBER or EVENT   take that step (Enter takes the only one)
 
 
 @click.command("explore")
-@click.argument("file", type=click.Path(dir_okay=False, readable=False))
+@script_argument
 @click.argument("process", required=False)
 @click.option(
     "--line", type=int, metavar="N", help="Start at the end of the counterexample to the assertion there."

@@ -4,22 +4,23 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import click
-from faultlens.faults.study import Study
-from faultlens.faults.tasks import is_reusable
 
 from faultlens.checking.analysis import analyse_file
 from faultlens.checking.files import check_analysed
 from faultlens.checking.kinds import FileKind, kind_of
 from faultlens.checking.results import FileResult
-from faultlens.faults.results import FmeaResult
+from faultlens.faults.results import FmeaResult, Origin
+from faultlens.faults.study import Study
+from faultlens.faults.tasks import is_reusable
 from faultlens.reports.wording import count
 from faultlens.source.cache import cache_folder
 from faultlens.source.diagnostics import InputError
-from faultlens.source.files import Files, canonical_path
+from faultlens.source.files import Files, UnreadableFile, canonical_path, write_source
 from faultlens_server.cli.options import fault_options, limit_options, mission_option, settings_for
 from faultlens_server.cli.output import show_diagnostics, write_whole
 from faultlens_server.cli.progress import ProgressBar
@@ -88,7 +89,7 @@ def _export(study: Study, fmea: FmeaResult, folder: str) -> None:
     from faultlens.faults.export import export_mutant
 
     faults = {each.fault.name: each.fault for each in fmea.faults}
-    combinations = [(name,) for name in faults]
+    combinations: list[tuple[str, ...]] = [(name,) for name in faults]
     combinations += [each.faults for hazard in fmea.hazards for each in hazard.critical_sets if each.faults]
     scripts, failed = [], False
     for names in dict.fromkeys(combinations):
@@ -114,4 +115,22 @@ def _write_all(texts: Iterable[tuple[str, str]], folder: str, ending: str, noun:
 
 
 def _adopt(study: Study, result: FileResult, names: Sequence[str]) -> None:
-    raise NotImplementedError
+    from faultlens.faults.actions import appending
+
+    derived = {
+        each.fault.name: each.fault for each in result.faults if each.fault.origin is not Origin.WRITTEN
+    }
+    source = study.source
+    for name in dict.fromkeys(names):
+        if name not in derived:
+            raise click.ClickException(
+                f"--adopt {name}: this run derived no such fault. Is --enumerate missing?"
+            )
+        [addition] = appending(name, source, derived[name].text).edits
+        source = replace(source, text=source.text + addition.text)
+    with suppress(UnreadableFile):
+        if Files().read(source.path) == study.source:
+            write_source(source)
+            click.echo(f"Adopted {count(len(set(names)), 'fault')}.", err=True)
+            return
+    raise click.ClickException("Nothing was adopted, since the file changed during the run.")

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from faultlens.checking.kinds import FileKind, kind_of
 from faultlens.checking.settings import Settings, load_settings
 from faultlens.source.diagnostics import InputError
 from faultlens_server.cli.output import show_diagnostics
@@ -69,6 +70,15 @@ def fault_options(command: _Command) -> _Command:
     order = "The largest combination of faults to try. Default: the file's."
     command = click.option("--only", metavar="NAME", multiple=True, help=only)(command)
     return _setting("--order", "N|all", str, order)(command)
+
+
+def script_argument(command: _Command) -> _Command:
+    def refuse_other_kinds(context: click.Context, parameter: click.Parameter, path: str) -> str:
+        if kind_of(path) not in (FileKind.CSPM, None):
+            raise click.BadParameter("it must be a CSPm script. `fmea --export` writes mutants as scripts.")
+        return path
+
+    return click.argument("file", type=click.Path(readable=False), callback=refuse_other_kinds)(command)
 
 
 def with_flags(settings: Settings, flags: Mapping[str, Any]) -> Settings:
