@@ -77,18 +77,22 @@ def compare(folder: Path, repeats: int) -> None:
 def scale(folder: Path, repeats: int) -> None:
     fixed = faultlens(philosophers(7), folder, repeats, "--no-reduce")[0]
     print(f"\nA run that only just needs the kernel: {fixed.seconds:.2f} s, {fixed.peak_bytes >> 20} MB.")
-    print(
-        "\n| philosophers | states | one core | two cores | ratio | ns a state | bytes a state, all and added |"
-    )
+    print("The figures in brackets leave that out.")
+
+    def added(whole: Run) -> float:
+        return whole.seconds - fixed.seconds
+
+    print("\n| philosophers | states | one core | two cores | ratio | ns a state | bytes a state |")
     print("| --: | --: | --: | --: | --: | --: | --: |")
     for count in (12, 14):
         one, _ = faultlens(philosophers(count), folder, repeats, "--no-reduce", "--jobs", "1")
         two, found = faultlens(philosophers(count), folder, repeats, "--no-reduce", "--jobs", "2")
         states = found["states"]
         print(
-            f"| {count} | {states:,} | {one.seconds:.2f} s | {two.seconds:.2f} s | {one.seconds / two.seconds:.2f} "
-            f"| {(two.seconds - fixed.seconds) / states * 1e9:.0f} "
-            f"| {two.peak_bytes / states:.0f}, {(two.peak_bytes - fixed.peak_bytes) / states:.0f} |",
+            f"| {count} | {states:,} | {one.seconds:.2f} s | {two.seconds:.2f} s "
+            f"| {one.seconds / two.seconds:.2f} ({added(one) / added(two):.2f}) "
+            f"| {two.seconds / states * 1e9:.0f} ({added(two) / states * 1e9:.0f}) "
+            f"| {two.peak_bytes / states:.0f} ({(two.peak_bytes - fixed.peak_bytes) / states:.0f}) |",
             flush=True,
         )
     print()
@@ -96,9 +100,7 @@ def scale(folder: Path, repeats: int) -> None:
         system = philosophers(100, left_handed=left_handed, option=" :[partial order reduce]")
         best, found = faultlens(system, folder, repeats)
         table = "one left-handed" if left_handed else "symmetric"
-        print(
-            f"{system.name}, {table}, reduced: {found['verdict']}, {found['states']:,} states, {best.seconds:.2f} s"
-        )
+        print(f"{system.name}, {table}: {found['verdict']}, {found['states']:,} states, {best.seconds:.2f} s")
 
 
 if __name__ == "__main__":

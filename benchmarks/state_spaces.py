@@ -21,7 +21,7 @@ channel take, drop : {{0..N-1}}.{{0..N-1}}
 channel eat : {{0..N-1}}
 first(i) = if i == {odd_one} then (i + 1) % N else i
 second(i) = if i == {odd_one} then i else (i + 1) % N
-PHIL(i) = take.i.first(i) -> take.i.second(i) -> eat.i -> drop.i.second(i) -> drop.i.first(i) -> PHIL(i)
+PHIL(i) = take.i.first(i) -> take.i.second(i) -> eat.i -> drop.i.first(i) -> drop.i.second(i) -> PHIL(i)
 FORK(f) = [] i : {{f, (f - 1) % N}} @ take.i.f -> drop.i.f -> FORK(f)
 TABLE = (||| i : {{0..N-1}} @ PHIL(i)) [| {{| take, drop |}} |] (||| f : {{0..N-1}} @ FORK(f))
 assert TABLE :[deadlock free]{option}
@@ -31,7 +31,7 @@ assert TABLE :[deadlock free]{option}
         first, second = ((i + 1) % count, i) if i == odd_one else (i, (i + 1) % count)
         promela += f"""active proctype phil{i}() {{
   do :: d_step {{ !fork{first} -> fork{first} = 1 }}; d_step {{ !fork{second} -> fork{second} = 1 }};
-        d_step {{ skip }}; d_step {{ fork{second} = 0 }}; d_step {{ fork{first} = 0 }}
+        d_step {{ skip }}; d_step {{ fork{first} = 0 }}; d_step {{ fork{second} = 0 }}
   od
 }}
 """
@@ -133,13 +133,13 @@ assert PROTOCOL :[deadlock free [F]]
         f"  :: d_step {{ open > {n} && !data[0] -> data[0] = 1 + (base + {n}) % {numbers} }}\n"
         for n in range(window)
     )
-    lines = "".join(
-        f"  :: d_step {{ {line}[{i}] -> {line}[{i}] = 0 }}\n"
-        + (i < last)
-        * f"  :: d_step {{ {line}[{i}] && !{line}[{i + 1}] -> {line}[{i + 1}] = {line}[{i}]; {line}[{i}] = 0 }}\n"
-        for line in ("data", "ack")
-        for i in range(cells)
-    )
+    lines = ""
+    for line in ("data", "ack"):
+        for i in range(cells):
+            here, there = f"{line}[{i}]", f"{line}[{i + 1}]"
+            lines += f"  :: d_step {{ {here} -> {here} = 0 }}\n"
+            if i < last:
+                lines += f"  :: d_step {{ {here} && !{there} -> {there} = {here}; {here} = 0 }}\n"
     acknowledged = f"(ack[{last}] - 1 - base + {numbers}) % {numbers}"
     promela = f"""byte data[{cells}], ack[{cells}], base, open, next;
 active proctype protocol() {{

@@ -94,7 +94,7 @@ class RandomSystem:
                 "|||",
                 *[f"[| {shared} |]"] * 4,
                 "[ a <-> b ]",
-                f"[ {{a, b, c, d}} || {{c, d, e, f}} ]",
+                "[ {a, b, c, d} || {c, d, e, f} ]",
             ]
             if not self._static:
                 operators += [";", "/\\", f"[| {shared} |>", f"/+ {shared} +\\", "[]"]
@@ -105,6 +105,8 @@ class RandomSystem:
             return f"({result} \\ {set_text(self._events(1, 2))})"
         if roll < 0.4:
             return f"({result} [[ {first} <- {second}, {first} <- e ]])"
+        if roll > 0.85 and not self._static:
+            return f"({first} -> {result} |~| {second} -> {self.component()})"
         if roll < 0.5 and not self._static:
             return f"prioritise({result}, <{{{first}}}, {{{second}}}>)"
         return result

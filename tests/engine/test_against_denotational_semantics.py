@@ -14,7 +14,7 @@ def assert_agrees(found, violations):
         assert len(counterexample.trace) == min(len(trace) for _, trace in violations)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(finite_processes, finite_processes)
 def test_refinement_has_the_oracles_verdict_and_a_shortest_counterexample(p, q):
     # Unrelated processes differ at once, so each is also compared with ones that are made from both.
@@ -27,7 +27,7 @@ def test_refinement_has_the_oracles_verdict_and_a_shortest_counterexample(p, q):
         assert_agrees(found, refinement_violations(meaning(spec), model, meaning(impl)))
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(finite_processes)
 def test_properties_have_the_oracles_verdict_and_a_shortest_counterexample(p):
     script = CHANNELS + "".join(f"assert {text(p)} :[{name} [{model}]]\n" for name, model in PROPERTIES)

@@ -3,16 +3,22 @@
 The checker replays every counterexample on the plain explorer, and gives `error` if that fails.
 """
 
+from contextlib import suppress
+from functools import cache
+from itertools import count
 from random import Random
 
 import pytest
 
-from faultlens.engine import strategy, workbench
+from faultlens.engine import reuse, strategy, workbench
 from faultlens.engine.compression import functions
+from faultlens.engine.compression.graph import list_states
+from faultlens.engine.goals import Outgrown
 from faultlens.engine.kernel import deciding, exploration, specification, tables
 from faultlens.engine.network import components, splitting
 from faultlens.engine.probe import Probe
-from faultlens.source.limits import Limits
+from faultlens.engine.semantics import states
+from faultlens.source.limits import Budget, Limits
 from tests.engine.random_processes import MODELS, PROPERTIES, RandomSystem
 from tests.engine.running import checker_for, result, results
 
@@ -22,7 +28,22 @@ COMPRESSIONS = [
 ]  # fmt: skip
 
 
+@cache
+def modest_seed(seed, static):
+    """The next seed that gives a system with some behaviour, but not so much that the tests are slow."""
+    for candidate in count(seed * 1000 + seed % 12):
+        checker = checker_for(random_script(candidate, static, "", "{}", HEADER))
+        system = checker.evaluator.process(checker.model.assertions[-1].process)
+        with suppress(Outgrown):
+            if list_states(checker.workbench.machine.state(system), Budget(), 400).size > 8:
+                return candidate
+
+
 def script_for(seed, *, static=False, option="", wrap="{}", header=HEADER):
+    return random_script(modest_seed(seed, static), static, option, wrap, header)
+
+
+def random_script(seed, static, option, wrap, header):
     system = RandomSystem(Random(seed), static=static)
     first, second, other = system.process(2), system.process(2 + seed % 2), system.process(1)
     shared, hidden = ["{a, b}", "{c}", "{}"][seed % 3], ["{}", "{a}", "{a, c, e}", "{b, c, d, f}"][seed % 4]
@@ -99,7 +120,7 @@ def test_compositional_minimisation_keeps_verdicts_and_steps(seed, kernel, monke
     script = script_for(seed, static=True)
     expected = on_plain_explorer(script, monkeypatch)
     monkeypatch.setattr(deciding, "UNREDUCED_ALLOWANCE", -1)
-    monkeypatch.setattr(deciding, "_FIRST_ALLOWANCE", 200)
+    monkeypatch.setattr(deciding, "_FIRST_LARGEST_MERGE", 200)
     monkeypatch.setattr(deciding, "_PARTIAL_ORDER_SHARE", -1)
     found = results(script)
     assert [outcome(r) for r in found] == [outcome(r) for r in expected]
@@ -207,3 +228,27 @@ def test_a_search_past_a_limit_is_unknown(limits):
     found = result(philosophers(30, left_handed=True), limits=limits, reduce=False)
     assert found.verdict == "unknown"
     assert ("time limit" if limits.seconds else "memory limit") in found.reason
+
+
+def test_an_unchanged_component_is_not_evaluated_again_and_gives_the_same_counterexample(kernel, monkeypatch):
+    def script(limit):
+        return f"""
+channel tick, other
+channel show : {{0..999}}
+CLOCK(n) = tick -> show.n -> CLOCK((n + 1) % 1000)
+USER(n) = n < {limit} & tick -> USER(n + 1)
+assert CLOCK(0) [| {{tick}} |] USER(0) :[deadlock free]
+"""
+
+    evaluated = []
+    compute = states.Leaf._compute
+    monkeypatch.setattr(states.Leaf, "_compute", lambda leaf: evaluated.append(leaf) or compute(leaf))
+    monkeypatch.setattr(reuse, "_graphs", reuse.Shelf())
+    first = result(script(3), reduce=False)
+    assert len(evaluated) > 2000
+    evaluated.clear()
+    assert result(script(3), reduce=False).counterexample == first.counterexample
+    assert len(result(script(4), reduce=False).counterexample.trace) == 8
+    assert len(evaluated) < 100
+    changed = result(script(3).replace("show.n", "show.(n + 1) % 9"), reduce=False)
+    assert changed.counterexample.trace[1] == "show.1"

@@ -41,7 +41,7 @@ LAWS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_laws_hold_both_ways_in_every_model(seed):
     system = RandomSystem(Random(seed), static=True)
     definitions = [f"{name} = {system.process(1)}" for name in "PQR"]

@@ -1,14 +1,13 @@
 """Choosing the explorer for a goal. The kernel is imported only for one that outgrows the plain explorer."""
 
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 
-from faultlens.engine.compression.graph import list_states
 from faultlens.engine.goals import Goal, Outgrown, Reductions, Tally, Violation
-from faultlens.engine.network.splitting import Splitter
+from faultlens.engine.network.splitting import is_small
 from faultlens.engine.plain.search import search
 from faultlens.engine.workbench import Workbench
-from faultlens.source.diagnostics import InputError
 
 PLAIN_ALLOWANCE = 8_000
 """The transitions that the plain explorer gets. They take about as long as loading the kernel."""
@@ -34,13 +33,13 @@ class Attempt:
             return self.on_plain_explorer(PLAIN_ALLOWANCE)
         except Outgrown:
             self._minimise_specification()
-        splitter = Splitter(self._workbench.budget, through_control=reductions.unasked)
         try:
-            if splitter.splits(self.goal.process):
-                return self.on_kernel(reductions)
-        except Outgrown:
-            pass  # The rules are too many.
-        return self.on_plain_explorer()
+            if self._workbench.splitter(through_control=reductions.unasked).splits(self.goal.process):
+                with suppress(Outgrown):  # The rules may be too many.
+                    return self.on_kernel(reductions)
+            return self.on_plain_explorer()
+        finally:
+            self._workbench.keep_tables()
 
     def on_plain_explorer(self, allowance: int | None = None) -> Violation | None:
         workbench, self.explorer = self._workbench, Explorer.PLAIN
@@ -50,17 +49,18 @@ class Attempt:
         from faultlens.engine.kernel.deciding import Decision
 
         workbench, self.explorer = self._workbench, Explorer.KERNEL
-        network = Splitter(workbench.budget, through_control=reductions.unasked).network(self.goal.process)
+        network = workbench.splitter(through_control=reductions.unasked).network(self.goal.process)
         return Decision(self.goal, network, workbench.normaliser, workbench.budget, self._tally).reach(
             reductions
         )
 
     def _minimise_specification(self) -> None:
         """A normal form is made from sets of states, which are far smaller after minimising."""
-        specification, budget = self.goal.specification, self._workbench.budget
-        if specification is None or not Splitter(budget, through_control=True).splits(specification):
+        specification, workbench = self.goal.specification, self._workbench
+        if specification is None:
             return
-        try:
-            list_states(specification, budget, PLAIN_ALLOWANCE // 4)
-        except (Outgrown, InputError):
-            self.goal = replace(self.goal, specification=self._workbench.minimised(specification))
+        splits = workbench.splitter().splits(specification)
+        if splits and not is_small(specification, workbench.budget):
+            self.goal = replace(self.goal, specification=workbench.minimised(specification))
+        else:
+            self.goal = replace(self.goal, specification=workbench.recalled(specification))

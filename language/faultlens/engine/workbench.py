@@ -1,13 +1,15 @@
 """What the checks of one model share: its evaluator, its states and its normal forms."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
 from faultlens.cspm.syntax.nodes import Expression, Node
 from faultlens.cspm.terms import TICK
+from faultlens.engine import reuse
 from faultlens.engine.compression import functions
-from faultlens.engine.compression.compressed import Compression
+from faultlens.engine.compression.compressed import CompressedState, Compression
 from faultlens.engine.compression.graph import Graph, list_states
 from faultlens.engine.explaining import Explainer, Seat, component_name
 from faultlens.engine.goals import Outgrown
@@ -21,7 +23,8 @@ from faultlens.source.limits import Budget
 from faultlens.source.spans import Span
 
 _PLAIN_LISTING = 5_000
-_MOST_SPLIT_TRANSITIONS = 30_000_000
+_MOST_SPLIT_TRANSITIONS = 8_000_000
+_MOST_SPECIFICATION_TRANSITIONS = 128_000_000
 _MOST_UNSPLIT_TRANSITIONS = 500_000
 _LONGEST_UNNAMED = 40
 
@@ -32,6 +35,7 @@ class Workbench:
         self.normaliser = Normaliser(lambda: self.budget)
         self.machine = Machine(self)
         self._compresses = compresses
+        self._unlisted: dict[State, Hashable] = {}
         self._compressed: dict[tuple[str, State], State] = {}
 
     @property
@@ -56,16 +60,22 @@ class Workbench:
         if not self._compresses or function in functions.ON_DEMAND:
             return process
         return self._replaced(
-            function, process, site, lambda: functions.compress(function, self._list(process), self.budget)
+            function,
+            process,
+            site,
+            lambda: functions.compress(function, self._list(process, function), self.budget),
         )
 
     def minimised(self, process: State) -> State:
         """A small process with the same meaning as one that splits, or that one if it is too large."""
         from faultlens.engine.kernel.deciding import minimal_graph
 
-        network = Splitter(self.budget, through_control=True).network
+        network = self.splitter().network
         return self._replaced(
-            "minimisation", process, None, lambda: minimal_graph(network(process), self.budget)
+            "minimisation",
+            process,
+            None,
+            lambda: minimal_graph(network(process), self.budget, _MOST_SPECIFICATION_TRANSITIONS),
         )
 
     def _replaced(
@@ -77,16 +87,51 @@ class Workbench:
             self._compressed[key] = process
             # Alone, a process may be endless or meet an error that its context keeps it from.
             with suppress(Outgrown, InputError):
-                self._compressed[key] = Compression(function, process, site, graph()).state(0)
+                name = self._key(function, process)
+                table = reuse.recall(name, self.evaluator) if name else None
+                if table is None:
+                    table = graph()
+                    if name:
+                        reuse.store(name, table, self.evaluator)
+                self._compressed[key] = Compression(function, process, site, table).state(0)
         return self._compressed[key]
 
-    def _list(self, process: State) -> Graph:
+    def _key(self, purpose: str, process: State) -> Hashable | None:
+        for machine in (self.machine, self.machine.prioritised) if self._compresses else ():
+            for reference in machine.references.get(process, ()):
+                if meaning := self.evaluator.meaning(reference):
+                    return purpose, machine is self.machine, meaning
+        return None
+
+    def recalled(self, process: State) -> State:
+        """The process, read from its table if an earlier check has listed it."""
+        key = None if isinstance(process, CompressedState) else self._key("table", process)
+        graph = reuse.recall(key, self.evaluator) if key else None
+        if key and not graph:
+            self._unlisted[process] = key
+        return reuse.RecalledState.start(graph, process) if graph else process
+
+    def keep_tables(self) -> None:
+        """Stores those that could not be recalled, if the check has since explored them in full."""
+        while self._unlisted:
+            process, key = self._unlisted.popitem()
+            if reuse.is_explored(process):
+                reuse.store(key, list_states(process, Budget(), sys.maxsize), self.evaluator)
+
+    def splitter(self, *, through_control: bool = True) -> Splitter:
+        return Splitter(self.budget, self.recalled, through_control=through_control)
+
+    def _list(self, process: State, function: str) -> Graph:
         try:
             return list_states(process, self.budget, _PLAIN_LISTING)
         except Outgrown:
-            splitter = Splitter(self.budget, through_control=True)
+            splitter = self.splitter()
             if not splitter.splits(process):
                 return list_states(process, self.budget, _MOST_UNSPLIT_TRANSITIONS)
+        from faultlens.engine.kernel.deciding import minimal_graph
         from faultlens.engine.kernel.listing import list_network
 
-        return list_network(splitter.network(process), self.budget, _MOST_SPLIT_TRANSITIONS).graph.graph()
+        network = splitter.network(process)
+        if function in functions.KEEP_HIDDEN_STEPS:
+            return list_network(network, self.budget, _MOST_SPLIT_TRANSITIONS).graph.graph()
+        return minimal_graph(network, self.budget, _MOST_SPLIT_TRANSITIONS)

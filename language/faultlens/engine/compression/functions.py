@@ -36,6 +36,7 @@ _FUNCTIONS: dict[str, _Function] = {
     "model_compress": _model_compress,
 }
 
+KEEP_HIDDEN_STEPS = frozenset({"sbisim", "explicate"})
 ON_DEMAND = frozenset({"lazynorm", "lazyenumerate"})
 """These ask for work to be done as the search goes, which is how every process is explored."""
 
@@ -47,7 +48,7 @@ def compress(function: str, graph: Graph, budget: Budget) -> Graph:
     if len(graph.events) > _SMALL_TRANSITIONS:
         from faultlens.engine.kernel.minimising import minimise
 
-        graph = minimise(graph, budget, branching=function != "sbisim")
+        graph = minimise(graph, budget, branching=function not in KEEP_HIDDEN_STEPS)
         if function in ("sbisim", "tau_loop_factor") or len(graph.events) > _MEDIUM_TRANSITIONS:
             return graph
     try:

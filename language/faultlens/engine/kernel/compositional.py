@@ -15,51 +15,52 @@ from faultlens.engine.network.rules import Network, Rule, Run
 from faultlens.source.limits import Budget
 
 _LARGEST_GROUP = 4
-_SETUP_COST = 20
-"""What preparing a merge costs for each rule, in transitions."""
+_MOST_FAILURES = 40
 
 _Group = tuple[Component, ...]
 
 
 class Minimisation:
-    """The network must be static and listed in full. `network` is as far as the merging has got."""
+    """The network must be static and listed in full. No merge lists more than `largest` transitions."""
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    def __init__(self, network: Network, budget: Budget, largest: int) -> None:
         # Equal components share a table, but here each needs an identity of its own.
         self.network = Network([component.copy() for component in network.components], network.rules)
         self._budget = budget
         self._mergers: list[Merger] = []
         self._counts: dict[Component, Counter[int]] = {}
         self._scores: dict[_Group, float] = {}
-        self._too_large: dict[_Group, int] = {}
+        self._too_large: set[_Group] = set()
         self._minimal: set[Component] = set()
+        self._tables = {component: id(component.events) for component in self.network.components}
+        """For a component that is made of copies of one table only, that table."""
+        self._merge(largest)
 
     @property
     def changed(self) -> bool:
         return bool(self._mergers)
 
-    def advance(self, largest: int, allowance: int) -> None:
-        """Merges groups of up to `largest` transitions, until about `allowance` have been looked at."""
-        while allowance > 0 and (group := self._best_group(largest)):
+    def _merge(self, largest: int) -> None:
+        while len(self._too_large) < _MOST_FAILURES and (group := self._best_group()):
             members = tuple(self.network.components.index(component) for component in group)
-            allowance -= _SETUP_COST * len(self.network.rules)
             try:
                 merger = Merger(self.network, members, self._budget, largest)
             except Outgrown:
-                self._too_large[group] = largest
-                allowance -= largest // 2
+                self._too_large.add(group)
                 continue
-            allowance -= merger.transitions
             self._mergers.append(merger)
             self.network = merger.merged
             self._minimal.add(self.network.components[-1])
+            tables = {self._tables.get(component) for component in group}
+            if len(tables) == 1 and (table := tables.pop()):
+                self._tables[self.network.components[-1]] = table
 
     def lift(self, run: Run) -> Run:
         for merger in reversed(self._mergers):
             run = merger.lift(run)
         return run
 
-    def _best_group(self, largest: int) -> _Group | None:
+    def _best_group(self) -> _Group | None:
         components = self.network.components
         rules_of: list[list[Rule]] = [[] for _ in components]
         groups: dict[tuple[int, ...], None] = {}
@@ -69,10 +70,13 @@ class Minimisation:
             if rule.event == TAU and len(rule.joins) <= _LARGEST_GROUP:
                 groups[tuple(sorted([index for index, _ in rule.joins]))] = None
         best, best_score = None, 0.0
+        twins = self._twins(rules_of)
+        if twins and twins not in self._too_large and len(components) > 2:
+            return twins
         for members in groups:
             self._budget.poll()
             group = tuple(components[index] for index in members)
-            if self._too_large.get(group, 0) >= largest or (len(group) == 1 and group[0] in self._minimal):
+            if group in self._too_large or (len(group) == 1 and group[0] in self._minimal):
                 continue
             if len(group) == 1:
                 return group
@@ -83,6 +87,20 @@ class Minimisation:
             if self._scores[group] > best_score:
                 best, best_score = group, self._scores[group]
         return best
+
+    def _twins(self, rules_of: list[list[Rule]]) -> _Group | None:
+        """Copies of one component that do the same things side by side. Merged, their order is forgotten."""
+        seen: dict[tuple[int, frozenset[object]], Component] = {}
+        for index, component in enumerate(self.network.components):
+            if (table := self._tables.get(component)) is None:
+                continue
+            contexts = frozenset(
+                (rule.event, frozenset(join for join in rule.joins if join[0] != index))
+                for rule in rules_of[index]
+            )
+            if (twin := seen.setdefault((table, contexts), component)) is not component:
+                return twin, component
+        return None
 
     def _score(self, members: tuple[int, ...], rules_of: list[list[Rule]]) -> float:
         components = self.network.components

@@ -1,5 +1,6 @@
 """Deciding a goal on the kernel, with the reductions that are asked for or that prove worth it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from faultlens.cspm.terms import TAU
@@ -9,7 +10,7 @@ from faultlens.engine.kernel.compositional import Minimisation
 from faultlens.engine.kernel.cycles import may_diverge
 from faultlens.engine.kernel.listing import list_network
 from faultlens.engine.kernel.minimising import quotient
-from faultlens.engine.kernel.search import Ignoring, Search
+from faultlens.engine.kernel.search import Ignoring, Manner, Search
 from faultlens.engine.network.rules import Network, Run
 from faultlens.engine.network.splitting import SplitProcess
 from faultlens.engine.semantics.normal_form import Normaliser
@@ -18,11 +19,12 @@ from faultlens.source.limits import Budget
 UNREDUCED_ALLOWANCE = 3_000_000
 """The transitions that a search follows before reductions are tried unasked."""
 
-_FIRST_ALLOWANCE = 500_000
+_FIRST_LARGEST_MERGE = 250_000
+_SEARCH_SHARE = 32
+"""Searching a transition is much cheaper than minimising one."""
 _GROWTH = 4
 _PARTIAL_ORDER_SHARE = 0.25
 """A reduced search takes longer for each transition, so it gets fewer."""
-_MOST_LISTED = 32_000_000
 
 _PARTIAL_ORDER = "partial-order reduction"
 _MINIMISATION = "compositional minimisation"
@@ -42,12 +44,14 @@ class Decision:
 
     def _run(self, reductions: Reductions) -> Run | None:
         process = self._process
+        if reductions.partial_order:
+            process.list_all(self._budget)
+        manner = Manner(shortest=not reductions.partial_order, partial_order=reductions.partial_order)
         if not reductions.unasked:
-            return self._search(process, reductions.partial_order, None)
+            return self._search(process, manner, None)
         try:
-            if reductions.partial_order:
-                process.list_all(self._budget)
-            return self._search(process, reductions.partial_order, UNREDUCED_ALLOWANCE)
+            share = _PARTIAL_ORDER_SHARE if reductions.partial_order else 1
+            return self._search(process, manner, int(share * UNREDUCED_ALLOWANCE))
         except Outgrown:
             process.list_all(self._budget)
         return self._reduced_run()
@@ -66,48 +70,45 @@ class Decision:
             hidden = Network(network.components, [rule._replace(event=TAU) for rule in network.rules])
         else:
             hidden = network
-        minimisation = Minimisation(hidden, self._budget) if network.static and not network.partial else None
-        allowance = _FIRST_ALLOWANCE
-        while True:
-            try:
-                return self._search(network, True, int(allowance * _PARTIAL_ORDER_SHARE))
-            except Outgrown:
-                pass
-            if minimisation:
-                minimisation.advance(allowance // 2, 4 * allowance)
-            if not minimisation or not minimisation.changed:
-                return self._search(network, True, None)
-            try:
-                run = self._search(minimisation.network, False, 4 * allowance)
-            except Outgrown:
-                allowance *= _GROWTH
-                continue
-            self._tally.reductions[_MINIMISATION] = None
-            return run and minimisation.lift(run)
+        reducing = Manner(shortest=False, partial_order=True)
+        largest = _FIRST_LARGEST_MERGE
+        while network.static and not network.partial:
+            with suppress(Outgrown):
+                return self._search(network, reducing, int(largest * _PARTIAL_ORDER_SHARE))
+            minimisation = Minimisation(hidden, self._budget, largest)
+            if not minimisation.changed:
+                break
+            with suppress(Outgrown):
+                whole = Manner(shortest=False, partial_order=False)
+                run = self._search(minimisation.network, whole, _SEARCH_SHARE * largest)
+                self._tally.reductions[_MINIMISATION] = None
+                return run and minimisation.lift(run)
+            largest *= _GROWTH
+        return self._search(network, reducing, None)
 
-    def _search(self, network: Network, partial_order: bool, allowance: int | None) -> Run | None:
-        search = Search(self._goal, network, self._normaliser, self._budget, partial_order=partial_order)
+    def _search(self, network: Network, manner: Manner, allowance: int | None) -> Run | None:
+        search = Search(self._goal, network, self._normaliser, self._budget, manner)
         try:
             run = search.run(self._tally, allowance)
         except Ignoring:
-            return self._search(network, False, allowance)
+            return self._search(network, manner._replace(partial_order=False), allowance)
         if search.reduced:
             self._tally.reductions[_PARTIAL_ORDER] = None
         return run
 
 
-def minimal_graph(process: SplitProcess, budget: Budget) -> Graph:
-    """The process up to branching bisimulation. Raises Outgrown if it is too large to list."""
+def minimal_graph(process: SplitProcess, budget: Budget, most: int) -> Graph:
+    """The process up to branching bisimulation. Raises Outgrown past `most` transitions."""
     process.list_all(budget)
-    minimisation = Minimisation(process, budget) if process.static and not process.partial else None
-    allowance = _FIRST_ALLOWANCE
+    network: Network = process
+    largest = _FIRST_LARGEST_MERGE // _GROWTH**2
+    mergeable = process.static and not process.partial
     while True:
-        network = minimisation.network if minimisation else process
+        allowance = min(_SEARCH_SHARE * largest, most) if mergeable else most
         try:
-            graph = list_network(network, budget, allowance if minimisation else _MOST_LISTED).graph
-            return quotient(graph, budget, branching=True)[0].graph()
+            return quotient(list_network(network, budget, allowance).graph, budget, branching=True)[0].graph()
         except Outgrown:
-            if not minimisation or allowance >= _MOST_LISTED:
+            if allowance == most:
                 raise
-        minimisation.advance(allowance // 2, 4 * allowance)
-        allowance *= _GROWTH
+        largest *= _GROWTH
+        network = Minimisation(process, budget, largest).network

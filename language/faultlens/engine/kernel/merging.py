@@ -1,17 +1,36 @@
 """Replacing some components of a network by the minimised table of what they do together."""
 
+import hashlib
 from collections import deque
 from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
 
 from faultlens.cspm.terms import FIRST_EVENT, TAU
+from faultlens.engine.compression.graph import Graph
+from faultlens.engine.goals import Outgrown
+from faultlens.engine.kernel.exploration import Exploration
+from faultlens.engine.kernel.frame import Array
 from faultlens.engine.kernel.listing import list_network
-from faultlens.engine.kernel.minimising import hidden_components, quotient
+from faultlens.engine.kernel.minimising import Arrays, hidden_components, quotient
 from faultlens.engine.network.components import Component
 from faultlens.engine.network.rules import Firing, Join, Network, Rule, Run, Vector
 from faultlens.engine.results import CounterexampleKind as Kind
+from faultlens.engine.reuse import Shelf
 from faultlens.source.limits import Budget
 
 _Joins = tuple[Join, ...]
+
+
+_outcomes: Shelf[tuple[int, Graph | None]] = Shelf()
+"""How many transitions a merge lists at least, and its result if it was finished."""
+
+
+class _Listed(NamedTuple):
+    graph: Arrays
+    exploration: Exploration
+    minimal: Arrays
+    blocks: Array
 
 
 class Merger:
@@ -22,18 +41,41 @@ class Merger:
     """
 
     def __init__(self, network: Network, members: tuple[int, ...], budget: Budget, allowance: int) -> None:
-        self._members, self._budget = members, budget
+        self._members, self._budget = tuple(sorted(members)), budget
         self._others = [index for index in range(len(network.components)) if index not in members]
         inner_rules, outer_rules = self._divide(network.rules)
-        inner = Network([network.components[index] for index in members], inner_rules)
-        self._graph, self._exploration = list_network(inner, budget, allowance)
-        self.transitions = len(self._graph.events)
-        minimal, self._blocks = quotient(self._graph, budget, branching=True)
-        component = Component.of(minimal.graph())
+        self._inner = Network([network.components[index] for index in self._members], inner_rules)
+        self._allowance = allowance
+        component = Component.of(self._minimal_graph())
         alphabet = set(component.events)
         last = len(self._others)
         rules = [rule for rule in outer_rules if rule.joins[-1][0] != last or rule.joins[-1][1] in alphabet]
         self.merged = Network([*(network.components[index] for index in self._others), component], rules)
+
+    @cached_property
+    def _listed(self) -> _Listed:
+        graph, exploration = list_network(self._inner, self._budget, self._allowance)
+        return _Listed(graph, exploration, *quotient(graph, self._budget, branching=True))
+
+    def _minimal_graph(self) -> Graph:
+        """The same merge comes up again in the next round, the next assertion and the next save."""
+        digest = hashlib.sha256(repr(self._inner.rules).encode())
+        for component in self._inner.components:
+            digest.update(repr((component.size, len(component.events))).encode())
+            for column in (component.sources, component.events, component.targets):
+                digest.update(column)
+        key = digest.digest()
+        transitions, graph = _outcomes.get(key) or (0, None)
+        if transitions > self._allowance:
+            raise Outgrown
+        if graph is None:
+            try:
+                graph = self._listed.minimal.graph()
+            except Outgrown:
+                _outcomes.put(key, (self._allowance + 1, None), 0)
+                raise
+            _outcomes.put(key, (len(self._listed.graph.events), graph), len(graph.events))
+        return graph
 
     def _divide(self, rules: list[Rule]) -> tuple[list[Rule], list[Rule]]:
         """Joint moves of the members that the others cannot tell apart become one event."""
@@ -83,8 +125,9 @@ class Merger:
 class _Walk:
     def __init__(self, merger: Merger) -> None:
         self._merger = merger
-        self._graph, self._blocks = merger._graph, merger._blocks
+        self._graph, self._exploration, _, self._blocks = merger._listed
         self._rest: Vector = (0,) * len(merger._others)
+        self._fields: Vector = (0,) * len(merger._members)
         self._cyclic: list[bool] | None = None
         self.state = 0
         self.firings: list[Firing] = []
@@ -143,14 +186,14 @@ class _Walk:
         return found
 
     def _take(self, edge: int) -> _Joins:
-        exploration, target = self._merger._exploration, int(self._graph.targets[edge])
+        exploration, target = self._exploration, int(self._graph.targets[edge])
         step = (self._graph.events[edge], tuple(exploration.fields(target)[:-1]))
         rule = next(rule for rule, after in exploration.firings(self.state) if (rule.event, after) == step)
-        self.state = target
+        self.state, self._fields = target, step[1]
         return tuple((self._merger._members[index], event) for index, event in rule.joins)
 
     def _record(self, rule: Rule) -> None:
-        merger = self._merger
-        inner = merger._exploration.fields(self.state)[:-1]
-        places = sorted(zip([*merger._others, *merger._members], [*self._rest, *inner], strict=True))
-        self.firings.append(Firing(rule, tuple(value for _, value in places)))
+        vector = list(self._rest)
+        for index, value in zip(self._merger._members, self._fields, strict=True):
+            vector.insert(index, value)
+        self.firings.append(Firing(rule, tuple(vector)))

@@ -1,6 +1,7 @@
 """The kernel's search: breadth-first, in layers that count visible events, like the plain explorer's."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,32 +22,36 @@ class Ignoring(Exception):
     """The reduced search ran in a circle of hidden steps, where it might put off other moves for ever."""
 
 
+class Manner(NamedTuple):
+    shortest: bool
+    """If not, hidden and visible steps count alike, which finds an early fault in a busy system sooner."""
+    partial_order: bool
+
+
 class Search:
     """Searches a network that has the meaning of the goal's process."""
 
     def __init__(
-        self, goal: Goal, network: Network, normaliser: Normaliser, budget: Budget, *, partial_order: bool
+        self, goal: Goal, network: Network, normaliser: Normaliser, budget: Budget, manner: Manner
     ) -> None:
-        self._goal, self._budget = goal, budget
+        self._goal, self._budget, self._manner = goal, budget, manner
         specified = goal.specification is not None
         self._specification = SpecificationTables(goal, normaliser, budget) if specified else None
         self._exploration = Exploration(network, budget, self._specification)
         self._exploration.frame[s.CHECKS_OFFERS] = goal.offers is not Offers.ANYTHING
         self._bad_trace: int | None = None
-        self._closing, self._advancing = self._modes(network, partial_order)
+        self._mode = self._mode_for(network)
 
-    def _modes(self, network: Network, partial_order: bool) -> tuple[int, int]:
-        """How a layer is closed under hidden steps, and how the next is made if that takes a second pass."""
-        goal = self._goal
-        reduces = partial_order and not any(rule.blocked_by for rule in network.rules)
+    def _mode_for(self, network: Network) -> int:
+        goal, mode = self._goal, s.JUDGE | s.FOLLOW_HIDDEN
+        reduces = self._manner.partial_order and not any(rule.blocked_by for rule in network.rules)
         looks_for_cycles = (goal.forbids_divergence or reduces) and may_diverge(network, self._budget)
         if reduces and goal.specification is None and not (goal.forbids_divergence and looks_for_cycles):
             # A deadlock is reached whatever the order of events, so visible ones may be put off too.
-            return s.JUDGE | s.FOLLOW_HIDDEN | s.FOLLOW_VISIBLE | s.REDUCE_ALL, 0
-        if not network.partial and all(rule.event != TAU for rule in network.rules):
-            return s.JUDGE | s.FOLLOW_VISIBLE | s.FOLLOW_HIDDEN, 0
-        closing = s.JUDGE | s.FOLLOW_HIDDEN | (s.REDUCE_HIDDEN if reduces else 0)
-        return closing | (s.RECORD_HIDDEN if looks_for_cycles else 0), s.FOLLOW_VISIBLE
+            return mode | s.FOLLOW_VISIBLE | s.REDUCE_ALL
+        hides = network.partial or any(rule.event == TAU for rule in network.rules)
+        mode |= 0 if hides and self._manner.shortest else s.FOLLOW_VISIBLE
+        return mode | (s.REDUCE_HIDDEN if reduces else 0) | (s.RECORD_HIDDEN if looks_for_cycles else 0)
 
     @property
     def reduced(self) -> bool:
@@ -60,9 +65,9 @@ class Search:
             while first < store.count:
                 run, end = self._close(first, allowance)
                 if run:
-                    return run
-                while self._advancing and first < end:
-                    first = self._exploration.expand(first, end, self._advancing).end
+                    return run._replace(shortest=self._manner.shortest)
+                while not self._mode & s.FOLLOW_VISIBLE and first < end:
+                    first = self._exploration.expand(first, end, s.FOLLOW_VISIBLE).end
                 first = end
             return None
         except LimitReached:
@@ -75,23 +80,23 @@ class Search:
     def _close(self, first: int, allowance: int | None) -> tuple[Run | None, int]:
         """Judges the layer that starts at `first`. Returns its violation, if any, and its end."""
         exploration, goal = self._exploration, self._goal
-        edges = EdgeList() if self._closing & s.RECORD_HIDDEN else None
+        edges = EdgeList() if self._mode & s.RECORD_HIDDEN else None
         done, end = first, exploration.store.count
         while done < end:
             if allowance is not None and exploration.transitions > allowance:
                 raise Outgrown
-            batch = exploration.expand(done, end, self._closing)
+            batch = exploration.expand(done, end, self._mode)
             if batch.refusal is not None:
                 return Run(goal.kind_of_refusal, self._path(batch.refusal)), end
             if self._bad_trace is None:
                 self._bad_trace = batch.bad_trace
             # A refusal or divergence in this layer has one visible event fewer, so look on for those.
-            if self._bad_trace is not None and goal.offers is Offers.ANYTHING:
+            if self._bad_trace is not None and (goal.offers is Offers.ANYTHING or not self._manner.shortest):
                 break
             if edges:
                 edges.add(batch.edges, done, batch.end)
             done = batch.end
-            if self._advancing:
+            if not (self._mode & s.FOLLOW_VISIBLE and self._manner.shortest):
                 end = exploration.store.count
         if edges and done == end and (cycle := self._cycle(edges, first)):
             if goal.forbids_divergence:

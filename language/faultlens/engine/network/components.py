@@ -7,6 +7,7 @@ from copy import copy
 from faultlens.cspm.terms import TICK
 from faultlens.engine.compression.compressed import CompressedState
 from faultlens.engine.compression.graph import Graph
+from faultlens.engine.reuse import original_of
 from faultlens.engine.semantics.states import TERMINATED, State
 from faultlens.source.diagnostics import InputError
 from faultlens.source.limits import Budget, LimitReached
@@ -71,7 +72,7 @@ class _Explored(Component):
         self._look_ahead([0], budget)
 
     def state(self, number: int) -> State:
-        return self._states[number]
+        return original_of(self._states[number])
 
     def list_more(self, wanted: list[int], budget: Budget) -> None:
         following = []

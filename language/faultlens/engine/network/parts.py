@@ -18,6 +18,8 @@ _MOST_FLAGS = 62
 
 _BEFORE, _AFTER, _ENDED = range(3)
 _STAYS_BEFORE, _SWITCHES, _STAYS_AFTER, _ENDS = range(FIRST_EVENT, FIRST_EVENT + 4)
+_IN_EXIT = 1 << 30
+"""Beyond all real events."""
 
 
 @dataclass
@@ -202,3 +204,28 @@ class SwitchPart(Part):
             return self.second.state(vector) if vector[self.switch] == _AFTER else TERMINATED
         running = [self.first, self.second] if isinstance(self.operator, Interruption) else [self.first]
         return _applied(self.operator, running, vector)
+
+
+class HeadPart(Part):
+    """A few first steps, such as `start -> SYSTEM`, which end in one of some parallel compositions."""
+
+    def __init__(self, index: int, states: list[State], exit_states: list[State], exits: list[Part]) -> None:
+        self._index, self._states, self._exits = index, states, exits
+        numbers = {state: number for number, state in enumerate([*states, *exit_states])}
+        rows = [
+            list(dict.fromkeys((move[0], numbers[move[1]]) for move in state.moves())) for state in states
+        ]
+        self._events = dict.fromkeys(event for row in rows for event, _ in row)
+        rows += [[(_IN_EXIT + place, len(states) + place)] for place in range(len(exits))]
+        self.component = Component.of(Graph.of(rows))
+
+    def rules(self, flags: Flags) -> list[Rule]:
+        rules = [Rule(event, ((self._index, event),)) for event in self._events]
+        for place, part in enumerate(self._exits):
+            join = (self._index, _IN_EXIT + place)
+            rules += [rule._replace(joins=(*rule.joins, join)) for rule in part.rules(flags)]
+        return rules
+
+    def state(self, vector: Vector) -> State:
+        place = vector[self._index] - len(self._states)
+        return self._states[place] if place < 0 else self._exits[place].state(vector)

@@ -1,6 +1,8 @@
 """Splitting a process into components and the operators above them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
 
 from faultlens.engine.compression.compressed import CompressedState
 from faultlens.engine.compression.graph import list_states
@@ -8,54 +10,102 @@ from faultlens.engine.goals import Contradiction, Outgrown, Violation
 from faultlens.engine.network import parts
 from faultlens.engine.network.components import Component, component_for
 from faultlens.engine.network.rules import Network, Rule, Run
-from faultlens.engine.semantics.control_operators import Interruption, Sequencing, Throwing
+from faultlens.engine.semantics.control_operators import (
+    Chasing,
+    Choice,
+    Interruption,
+    Sequencing,
+    Sliding,
+    Throwing,
+)
 from faultlens.engine.semantics.states import Composite, State
 from faultlens.engine.semantics.static_operators import Composition, Priority, Relabelling
 from faultlens.source.diagnostics import InputError
 from faultlens.source.limits import Budget
 
 _DEEPEST_CONTROL = 12
+_LARGEST_HEAD = 100
+_MOST_EXITS = 16
+_MOST_COMPONENTS = 5_000
 _MOST_LISTED_TRANSITIONS = 150_000
 _SMALL_TRANSITIONS = 3_000
 """A process of this size stays whole under an operator that passes control."""
 
 
-class Splitter:
-    """Splits at the static operators, and with `through_control` also at `;`, `/\\` and `[| |>`.
+class _Head(NamedTuple):
+    """The first few states of a process, and the large parallel compositions that they lead to."""
 
-    A process that recurs through one of those three can have two vectors for one state, so only a split
+    states: list[State]
+    exits: list[State]
+
+
+def is_small(state: State, budget: Budget) -> bool:
+    try:
+        list_states(state, budget, _SMALL_TRANSITIONS)
+    except (Outgrown, InputError):
+        return False
+    return True
+
+
+class Splitter:
+    """Splits at the static operators, and with `through_control` also at `;`, `/\\`, `[| |>` and first steps.
+
+    A process that recurs through one of those can have two vectors for one state, so only a split
     without them counts states exactly.
     """
 
-    def __init__(self, budget: Budget, *, through_control: bool) -> None:
+    def __init__(self, budget: Budget, recalled: Callable[[State], State], *, through_control: bool) -> None:
         self._budget = budget
+        self._recalled = recalled
+        self._heads: dict[tuple[State, tuple[State, ...]], _Head | None] = {}
         self._through_control = through_control
         self._components: list[Component] = []
         self._tables: dict[State, Component] = {}
 
     def splits(self, state: State, around: tuple[State, ...] = ()) -> bool:
         """Whether there is a parallel composition to get at, or a large table."""
-        if not isinstance(state, Composite):
-            return (
-                isinstance(state, CompressedState)
-                and len(state.compression.graph.events) > _SMALL_TRANSITIONS
-            )
-        operator = state.operator
-        if isinstance(operator, Composition | Relabelling | Priority):
-            return len(state.parts) > 1 or self.splits(state.parts[0], around)
-        if not self._through_control or not isinstance(operator, Sequencing | Throwing | Interruption):
-            return False
-        if state in around or len(around) > _DEEPEST_CONTROL:
-            return False
-        sides = (state.parts[0], _second(state))
-        return any(self.splits(side, (*around, state)) for side in sides) and not self._is_small(state)
+        if isinstance(state, CompressedState):
+            return len(state.compression.graph.events) > _SMALL_TRANSITIONS
+        return self._splits_at_operator(state, around) or self._head(state, around) is not None
 
-    def _is_small(self, state: State) -> bool:
-        try:
-            list_states(state, self._budget, _SMALL_TRANSITIONS)
-        except (Outgrown, InputError):
+    def _splits_at_operator(self, state: State, around: tuple[State, ...]) -> bool:
+        if not isinstance(state, Composite):
             return False
-        return True
+        if isinstance(state.operator, Composition | Relabelling | Priority):
+            return len(state.parts) > 1 or self.splits(state.parts[0], around)
+        if not self._may_enter(state, around) or not isinstance(
+            state.operator, Sequencing | Throwing | Interruption
+        ):
+            return False
+        inside = (*around, state)
+        # The second side is not looked into for a head, which the whole would have too.
+        sides = self.splits(state.parts[0], inside) or self._splits_at_operator(_second(state), inside)
+        return sides and not is_small(state, self._budget)
+
+    def _may_enter(self, state: State, around: tuple[State, ...]) -> bool:
+        shallow = len(around) < _DEEPEST_CONTROL and len(self._components) < _MOST_COMPONENTS
+        return self._through_control and shallow and state not in around
+
+    def _head(self, state: State, around: tuple[State, ...]) -> _Head | None:
+        if (state, around) not in self._heads:
+            head = None
+            if self._may_enter(state, around) and not isinstance(state, CompressedState):
+                with suppress(InputError):
+                    head = self._find_head(state)
+            self._heads[state, around] = head if head and not is_small(state, self._budget) else None
+        return self._heads[state, around]
+
+    def _find_head(self, start: State) -> _Head | None:
+        head = _Head([start], [])
+        seen = {start}
+        for state in head.states:
+            for move in state.moves():
+                if move[1] not in seen:
+                    seen.add(move[1])
+                    (head.exits if _is_parallel(move[1]) else head.states).append(move[1])
+            if len(head.states) > _LARGEST_HEAD or len(head.exits) > _MOST_EXITS:
+                return None
+        return head if head.exits else None
 
     def network(self, state: State) -> "SplitProcess":
         """Raises Outgrown if the rules are too many."""
@@ -64,9 +114,14 @@ class Splitter:
         return SplitProcess(self._components, root)
 
     def _part(self, state: State, around: tuple[State, ...]) -> parts.Part:
-        if not isinstance(state, Composite) or not self.splits(state, around):
+        if not isinstance(state, Composite) or not self._splits_at_operator(state, around):
+            if head := self._head(state, around):
+                exits = [self._part(exit_state, (*around, state)) for exit_state in head.exits]
+                part = parts.HeadPart(len(self._components), head.states, head.exits, exits)
+                self._components.append(part.component)
+                return part
             if state not in self._tables:
-                self._tables[state] = component_for(state, self._budget)
+                self._tables[state] = component_for(self._recalled(state), self._budget)
             self._components.append(self._tables[state])
             return parts.ComponentPart(len(self._components) - 1, self._tables[state])
         operator = state.operator
@@ -81,6 +136,15 @@ class Splitter:
         second = self._part(_second(state), (*around, state))
         self._components.append(parts.new_switch())
         return parts.SwitchPart(operator, len(self._components) - 1, first, members, second)
+
+
+def _is_parallel(state: State) -> bool:
+    """Whether a parallel composition is running in the state, under operators that the kernel has."""
+    while isinstance(state, Composite) and not isinstance(state.operator, Choice | Sliding | Chasing):
+        if isinstance(state.operator, Composition):
+            return True
+        state = state.parts[0]
+    return False
 
 
 def _second(state: Composite) -> State:

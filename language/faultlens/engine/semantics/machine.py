@@ -43,6 +43,8 @@ class Machine:
         self._under_priority = under_priority
         self._operators: dict[Hashable, Operator] = {}
         self._unfolding: dict[terms.Reference, None] = {}
+        self.references: dict[State, list[terms.Reference]] = {}
+        """The references that unfold to each state."""
         self._stop = Leaf(None, tuple)
         diverging: Leaf = Leaf(None, lambda: [(TAU, diverging)])
         self._states: dict[Term, State] = {
@@ -100,6 +102,7 @@ class Machine:
                 del self._unfolding[reference]
         for reference in chain:
             self._states[reference] = state
+            self.references.setdefault(state, []).append(reference)
         return state
 
     def _unguarded(self, again: terms.Reference) -> InputError:

@@ -37,6 +37,10 @@ class State(ABC):
             moves = self._moves = self._compute()
         return moves
 
+    def has_moves(self) -> bool:
+        """Whether the moves have been worked out."""
+        return self._moves is not None
+
     def by_event(self) -> dict[int, list[Move]]:
         grouped = self._by_event
         if grouped is None:

@@ -1,0 +1,126 @@
+"""Tables that outlive a model, keyed by the meaning of the process that they list.
+
+After a save, or in a mutant, an unchanged process is read from here and not evaluated again. What is read
+behaves exactly as the process would, so no result depends on what was checked before.
+"""
+
+from array import array
+from collections import OrderedDict
+from collections.abc import Hashable
+from threading import Lock
+from typing import Generic, NamedTuple, TypeVar
+
+from faultlens.cspm.evaluator.evaluator import Evaluator
+from faultlens.cspm.terms import FIRST_EVENT, TICK
+from faultlens.engine.compression.graph import Graph
+from faultlens.engine.semantics.states import JOINT, TERMINATED, Move, State
+from faultlens.source.diagnostics import InputError
+
+_Value = TypeVar("_Value")
+
+_MOST_TRANSITIONS = 10_000_000
+
+
+class Shelf(Generic[_Value]):
+    """Keeps what was used last, up to a total size in transitions."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[Hashable, tuple[_Value, int]] = OrderedDict()
+        self._size = 0
+        self._lock = Lock()
+
+    def get(self, key: Hashable) -> _Value | None:
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: _Value, transitions: int) -> None:
+        with self._lock:
+            size = transitions + 100
+            self._size += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = (value, size)
+            while self._size > _MOST_TRANSITIONS:
+                self._size -= self._entries.popitem(last=False)[1][1]
+
+
+class _Stored(NamedTuple):
+    graph: Graph
+    names: dict[int, str]
+    """Each evaluator numbers the events in its own way."""
+
+
+_graphs: Shelf[_Stored] = Shelf()
+
+
+def store(key: Hashable, graph: Graph, evaluator: Evaluator) -> None:
+    names = {event: evaluator.event_name(event) for event in set(graph.events) if event >= FIRST_EVENT}
+    _graphs.put(key, _Stored(graph, names), len(graph.events))
+
+
+def recall(key: Hashable, evaluator: Evaluator) -> Graph | None:
+    stored = _graphs.get(key)
+    if stored is None:
+        return None
+    try:
+        numbers = {event: evaluator.event_named(name) for event, name in stored.names.items()}
+    except InputError:
+        return None
+    graph = stored.graph
+    return Graph(
+        graph.starts, array("i", [numbers.get(event, event) for event in graph.events]), graph.targets
+    )
+
+
+class RecalledState(State):
+    """Has the moves of `original`, which is evaluated only if a counterexample passes through it."""
+
+    __slots__ = ("_graph", "_number", "_original", "_states", "_way")
+
+    def __init__(self, graph: Graph, number: int, states: dict[int, State], way: tuple[State, int]) -> None:
+        super().__init__()
+        self._graph, self._number, self._states = graph, number, states
+        self._way = way
+        """The state from which this one was first reached, and the place of the move in its row."""
+        self._original: State | None = None
+
+    @staticmethod
+    def start(graph: Graph, original: State) -> "RecalledState":
+        """The graph is what `list_states` makes of the original."""
+        states: dict[int, State] = {}
+        state = states[0] = RecalledState(graph, 0, states, (original, 0))
+        state._original = original
+        return state
+
+    def _compute(self) -> list[Move]:
+        moves: list[Move] = []
+        for place, (event, number) in enumerate(self._graph.row(self._number)):
+            if number not in self._states:
+                fresh = RecalledState(self._graph, number, self._states, (self, place))
+                self._states[number] = TERMINATED if event == TICK else fresh
+            moves.append((event, self._states[number], JOINT, ()))
+        return moves
+
+
+def original_of(state: State) -> State:
+    waiting = []
+    while isinstance(state, RecalledState) and state._original is None:
+        waiting.append(state)
+        state = state._way[0]
+    original = state._original if isinstance(state, RecalledState) and state._original else state
+    for recalled in reversed(waiting):
+        original = recalled._original = original.moves()[recalled._way[1]][1]
+    return original
+
+
+def is_explored(process: State) -> bool:
+    """Whether every state that the process can reach has worked out its moves."""
+    states, seen = [process], {process}
+    for state in states:
+        if not state.has_moves() and state is not TERMINATED:
+            return False
+        fresh = {move[1] for move in state.moves()} - seen
+        seen |= fresh
+        states += fresh
+    return True
