@@ -62,7 +62,7 @@ def spin(system: System, states: int, folder: Path, repeats: int) -> Run:
 def compare(folder: Path, repeats: int) -> None:
     print("| system | states | faultlens | SPIN | time, SPIN ÷ faultlens | memory, SPIN ÷ faultlens |")
     print("| --- | --: | --: | --: | --: | --: |")
-    for system in (philosophers(12), scheduler(17), filter_lock(4), sliding_window(4, 4)):
+    for system in (philosophers(12), scheduler(17), filter_lock(4, 16), sliding_window(4, 4)):
         ours, found = faultlens(system, folder, repeats, "--no-reduce")
         if found["verdict"] != "pass":
             sys.exit(f"{system.name}: {found}")

@@ -1,6 +1,6 @@
 """Four classic systems, each in CSPm and in Promela with exactly the same states.
 
-In Promela every CSP event is one `d_step`, and what CSP needs a process for (a fork, a shared variable, a
+In Promela every CSP event is one step, and what CSP needs a process for (a fork, a shared variable, a
 cell of a line) is a plain variable, which is the form in which SPIN is fastest.
 """
 
@@ -64,7 +64,8 @@ assert RING :[deadlock free]
     return System(f"Milner's scheduler, {count} tasks", cspm, promela)
 
 
-def filter_lock(count: int) -> System:
+def filter_lock(count: int, modulus: int) -> System:
+    """Peterson's algorithm for several users, around a shared counter."""
     cspm = f"""
 N = {count}
 Id = {{0..N-1}}
@@ -78,16 +79,17 @@ SCAN(i, l, k) =
 YIELD(i, l, k) = getVictim.i.l?victim -> (if victim == i then SCAN(i, l, k) else ENTER(i, l + 1))
 LEVEL(k, value) = setLevel.k.k?new -> LEVEL(k, new) [] getLevel?_!k!value -> LEVEL(k, value)
 VICTIM(l, value) = setVictim?_!l?new -> VICTIM(l, new) [] getVictim?_!l!value -> VICTIM(l, value)
-MEMORY = (||| k : Id @ LEVEL(k, 0)) ||| (||| l : {{1..N-1}} @ VICTIM(l, 0))
-LOCK = (||| i : Id @ ENTER(i, 1)) [| {{| setLevel, getLevel, setVictim, getVictim |}} |] MEMORY
+COUNTER(n) = critical?_ -> COUNTER((n + 1) % {modulus})
+MEMORY = (||| k : Id @ LEVEL(k, 0)) ||| (||| l : {{1..N-1}} @ VICTIM(l, 0)) ||| COUNTER(0)
+LOCK = (||| i : Id @ ENTER(i, 1)) [| {{| setLevel, getLevel, setVictim, getVictim, critical |}} |] MEMORY
 assert LOCK :[deadlock free]
 """
-    promela = f"byte level[{count}], victim[{count}];\n"
+    promela = f"byte level[{count}], victim[{count}], counter;\n"
     for i in range(count):
         promela += f"active proctype user{i}() {{\n"
         for level in range(1, count):
             promela += (
-                f"enter{level}: d_step {{ level[{i}] = {level} }}; d_step {{ victim[{level}] = {i} }};\n"
+                f"enter{level}: level[{i}] = {level}; victim[{level}] = {i};\n"
             )
             for k in range(count):
                 scan = f"scan{level}_{k}"
@@ -99,7 +101,7 @@ assert LOCK :[deadlock free]
      fi
   fi;
 """
-        promela += f"enter{count}: d_step {{ skip }}; d_step {{ level[{i}] = 0 }}; goto enter1\n}}\n"
+        promela += f"enter{count}: counter = (counter + 1) % {modulus}; level[{i}] = 0; goto enter1\n}}\n"
     return System(f"Peterson's lock, {count} users", cspm, promela)
 
 

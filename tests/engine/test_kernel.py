@@ -36,7 +36,8 @@ def modest_seed(seed, static):
         system = checker.evaluator.process(checker.model.assertions[-1].process)
         with suppress(Outgrown):
             if list_states(checker.workbench.machine.state(system), Budget(), 400).size > 8:
-                return candidate
+                break
+    return candidate
 
 
 def script_for(seed, *, static=False, option="", wrap="{}", header=HEADER):
