@@ -88,6 +88,7 @@ def test_reaches_lists_what_is_used_in_script_order():
         ("Q = STOP\nQ = (", "syntax-"),
         ("Q :: Num x => Proc\nQ = STOP", "invalid-annotation"),
         ("Timed { Q = STOP }", "missing-tock"),
+        ("channel tock\nTimed {\nR = STOP\nQ = STOP", "syntax-bracket"),
         ("Q = RUN(Events)\nchannel b : 1", "type-mismatch"),
         ('Q = a -> R\ninclude "missing.csp"', "include-unreadable"),
         ('Q = f(1)\nf(Perhaps_a_constructor) = STOP\ninclude "missing.csp"', "include-unreadable"),
@@ -110,7 +111,7 @@ def test_an_error_spoils_only_the_assertions_that_reach_it(mistake, code):
         "c!(" + "1 + " * 4900 + "1) -> P",
         "let y = 1 within " * 2000 + "P",
         "STOP [] " * 20000 + "P",
-        "card(" + "{" * 1000 + "1" + "}" * 1000 + ") > 0 & P",
+        "card(" + "{" * 4900 + "1" + "}" * 4900 + ") > 0 & P",
     ],
     ids=lambda body: body[:12],
 )

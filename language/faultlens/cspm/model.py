@@ -204,13 +204,17 @@ class Model:
         ]
 
     def _syntax_errors(self, unit: Unit) -> list[Diagnostic]:
-        if not isinstance(broken := unit.declarations[0], n.Broken):
+        """A `Timed` section that is never closed has its error on its first line, and spoils its members."""
+        declaration = unit.declarations[0]
+        if not isinstance(declaration, n.Broken | n.Timed):
             return []
-        errors = self._sorted_syntax_errors
-        span = self.span(broken)
+        errors, span = self._sorted_syntax_errors, self.span(declaration)
+        is_broken = isinstance(declaration, n.Broken)
         first = bisect_left(errors, (span.path, span.line), key=lambda error: error.span[:2])
-        last = bisect_right(errors, (span.path, span.end_line), key=lambda error: error.span[:2])
-        return errors[first:last] or errors
+        last = bisect_right(
+            errors, (span.path, span.end_line if is_broken else span.line), key=lambda error: error.span[:2]
+        )
+        return errors[first:last] or (errors if is_broken else [])
 
     @cached_property
     def _sorted_syntax_errors(self) -> list[Diagnostic]:

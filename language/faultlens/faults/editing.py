@@ -23,9 +23,9 @@ from faultlens.source.spans import SourceText, Span
 from faultlens.source.statements import split_statements
 
 _CLAUSES = {
-    "fault": (*fault_clauses._KEYWORDS, "with", "beside", "to", "by"),
-    "invariant": contract_clauses._INVARIANT_KEYWORDS,
-    "operation": contract_clauses._OPERATION_KEYWORDS,
+    "fault": (*fault_clauses.KEYWORDS, "with", "beside", "to", "by"),
+    "invariant": contract_clauses.INVARIANT_KEYWORDS,
+    "operation": contract_clauses.OPERATION_KEYWORDS,
     "state": ("on",),
 }
 _NEXT_WORDS: dict[str, Iterable[str]] = {
@@ -70,7 +70,10 @@ class StudyNavigator(Navigator):
             (Category.ASSERTION, word.text, word.span) for f in document.faults for word in f.hazard_names
         ]
         uses += [(Category.FAULT, each.name.text, each.name.span) for each in document.exclusions]
-        for name in _names_in([document.variables, [each.formula for each in document.invariants]]):
+        over_state = [update.value for variable in document.variables for update in variable.updates]
+        over_state += [invariant.formula for invariant in document.invariants]
+        over_state += [case.body for each in document.operations for case in each.preconditions]
+        for name in _names_in(over_state):
             uses.append((Category.VARIABLE, name.text, fragment_span(name)))
         for category, text, span in uses:
             if target := declared.get((category, text)):

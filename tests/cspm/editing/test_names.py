@@ -13,6 +13,7 @@ MODULE = "module M(n)\nexports\n size = n\nendmodule\ninstance I = M(1)\n"
     [
         ("channel a, b\nP = b$0 -> P", "channel a, [b]"),
         ("channel c : Int\nP(x) = c?x -> c!$0x -> STOP", "P(x) = c?[x] -> c!x -> STOP"),
+        ("channel c : Int\nP = c$0?x -> P", "channel [c] : Int"),
         ("f(0) = 1\nf(n) = $0f(n - 1)", "[f](0) = 1"),
         (MODULE + "x = I::$0size", "[size] = n"),
         (MODULE + "x = $0I::size", "instance [I] = M(1)"),

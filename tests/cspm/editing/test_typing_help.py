@@ -48,6 +48,7 @@ endmodule
         ("P = M::$0", ["Colour", "Red", "Green", "lamp"]),
         ("P = M::lamp.$0", ["M::Red", "M::Green"]),
         ("module N(limit)\n  own = IN\nexports\n  P = dd.$0\nendmodule", ["IN", "OUT", "own"]),
+        ("module N(d)\nexports\n  P = dd.d -> P\nendmodule\ninstance I = N(Detec$0)", ["Detection"]),
         ("transparent sbi$0", ["sbisim"]),
         ("chann$0", ["channel"]),
         ("-- dd.$0", None),

@@ -1,5 +1,6 @@
 """What there is to say about a name: its type, its comment and its value."""
 
+import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
@@ -12,16 +13,30 @@ from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
 from faultlens.cspm.types import terms as t
 from faultlens.source.diagnostics import InputError
-from faultlens.source.limits import Budget, LimitReached, Limits
+from faultlens.source.limits import Budget, LimitReached
 
 if TYPE_CHECKING:
     from faultlens.cspm.evaluator.evaluator import Evaluator
 
 _Result = TypeVar("_Result")
 
-GLANCE = Limits(seconds=0.015)
-"""What an evaluation may take while the user waits for a hover or a completion."""
+_GLANCE_SECONDS = 0.02
 _LONGEST_TEXT = 400
+
+
+class Glance(Budget):
+    """What an evaluation may take while the user waits for a hover or a completion.
+
+    It counts this thread's own time, so that the answer is the same while checks keep the machine busy.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._deadline = time.thread_time() + _GLANCE_SECONDS
+
+    def poll(self) -> None:
+        if time.thread_time() > self._deadline:
+            raise LimitReached("it takes too long to show at once")
 
 
 def at_a_glance(model: Model, subject: n.Node, question: Callable[["Evaluator"], _Result]) -> _Result | None:
@@ -31,7 +46,7 @@ def at_a_glance(model: Model, subject: n.Node, question: Callable[["Evaluator"],
     if model.errors_reached(subject):
         return None
     evaluator = Evaluator(model)
-    evaluator.budget = Budget(GLANCE)
+    evaluator.budget = Glance()
     try:
         return question(evaluator)
     except (InputError, LimitReached):

@@ -49,7 +49,9 @@ class Occurrences:
 
     def near(self, path: str, line: int, column: int) -> Iterator[Occurrence]:
         """Some that include the one under the cursor, found without listing all."""
-        for node in self._model.script.nodes_at(path, line, column):
+        nodes_at = self._model.script.nodes_at
+        # At the end of `c` in `c?x`, the cursor is on the field.
+        for node in nodes_at(path, line, column) + nodes_at(path, line, max(column - 1, 1)):
             if isinstance(node, n.Broken):
                 yield from self._guessed(node, self._model.unit(node).scope)
             elif isinstance(node, n.Name):

@@ -106,7 +106,7 @@ class Names(Outline):
 
     def instantiated(self, unit: Unit) -> list[Unit]:
         """The units of the module that an instance is made from, its parameters first."""
-        if not isinstance(unit.declarations[0], n.Instance):
+        if not isinstance(unit.declarations[0], n.Instance) or not unit.defines:
             return []
         return self._members.get(unit.scope.members(unit.defines[0]), [])
 

@@ -82,6 +82,7 @@ class DotSolver:
         self._unifier = unifier
         self._report = report
         self._awaited: set[Type] = set()
+        self._starts: set[Type] = set()
         self._guessed: set[Type] = set()
 
     def add(self, constraint: Dotting | Yielding) -> None:
@@ -102,6 +103,7 @@ class DotSolver:
         for _ in range(_MOST_PASSES):
             before, self.pending = self.pending, []
             self._awaited = set()
+            self._starts = {_variable(each.parts[0].type) for each in before if isinstance(each, Dotting)}
             for constraint in before:
                 if not self._solve(constraint, effort, before):
                     self.pending.append(constraint)
@@ -167,7 +169,7 @@ class DotSolver:
             elif type_ is t.UNKNOWN or (wanted and known(wanted[-1].type) is t.UNKNOWN):
                 raise _Misfit
             elif not wanted:
-                if remaining and is_free(type_):
+                if remaining and is_free(type_) and not (values and t.is_yieldable(dotting.whole)):
                     self._check_unknown_start(dotting, part, effort, others)
                 values.append(Part(t.yielded(type_), part.node))
                 wanted += _wants(type_, part.node)
@@ -207,7 +209,10 @@ class DotSolver:
             if parts_after and not part.single:
                 if effort is _Effort.DEDUCE or known(part.type) in self._awaited:
                     raise _Undecided
-                if parts_after + 1 < len(wanted):
+                # It may stand for several fields, or for a constructor whose fields follow.
+                if parts_after + 1 < len(wanted) or (
+                    parts_after >= len(wanted) and t.is_yieldable(wanted[-1].type)
+                ):
                     self._guessed.add(known(part.type))
         elif is_free(wanted[-1].type):
             if effort is _Effort.DEDUCE:
@@ -239,7 +244,7 @@ class DotSolver:
                 raise _Undecided
             if len(fields) > 1 or t.has_shape(fields[0], t.DATA):
                 self._guessed.add(known(part.type))
-            if whole.classes & t.OPEN:
+            if whole.classes & t.OPEN or whole in self._starts:  # More fields are to follow.
                 return False
         elif t.has_shape(whole, t.DOT):
             beyond = t.spliced([whole])[len(values) :]

@@ -1,5 +1,6 @@
 """Makes two types equal, and makes a type a member of classes."""
 
+import math
 from collections.abc import Sequence
 
 from faultlens.cspm.syntax.nodes import Node
@@ -8,6 +9,8 @@ from faultlens.cspm.types.terms import Term, Type, Variable, known
 
 # Shared parts let a few lines define a type of exponential size. No real type comes near this.
 _MOST_STEPS = 20_000
+# Each level of a nested type is searched again when the next is added.
+_MOST_TERMS = 500
 
 _ANY_VALUE = t.EQ | t.SET_MEMBER | t.COMPLETE
 _TAGGED = _ANY_VALUE | t.YIELDABLE | t.OPEN
@@ -114,7 +117,7 @@ class Unifier:
         self._unify(t.dotted(one[paired:]), t.dotted(other[paired:]))
 
     def _bind(self, variable: Variable, type_: Type) -> None:
-        if type(type_) is Term and type_.arguments and variable in free_variables((type_,)):
+        if type(type_) is Term and type_.arguments and variable in free_variables((type_,), _MOST_TERMS):
             raise Circular
         if variable.classes:
             self._require(type_, variable.classes)
@@ -155,7 +158,7 @@ def _require_of_rigid(variable: Variable, classes: int) -> None:
         raise NotInClass(t.EQ, variable)
 
 
-def free_variables(types: Sequence[Type]) -> set[Variable]:
+def free_variables(types: Sequence[Type], most_terms: float = math.inf) -> set[Variable]:
     found: set[Variable] = set()
     seen: set[int] = set()
     pending = list(types)
@@ -166,5 +169,7 @@ def free_variables(types: Sequence[Type]) -> set[Variable]:
                 found.add(type_)
         elif type(type_) is Term and type_.arguments and id(type_) not in seen:
             seen.add(id(type_))
+            if len(seen) > most_terms:
+                raise TooLarge
             pending += type_.arguments
     return found

@@ -1,6 +1,6 @@
 """The part of a hover that tells what a name is."""
 
-from faultlens.cspm.editing.descriptions import GLANCE, closed_body
+from faultlens.cspm.editing.descriptions import Glance, closed_body
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.types.terms import is_process, returns_process
@@ -8,7 +8,7 @@ from faultlens.engine.checker import Checker
 from faultlens.engine.probe import Probe
 from faultlens.reports.markdown import block, code, escape
 from faultlens.source.diagnostics import InputError
-from faultlens.source.limits import Budget, LimitReached
+from faultlens.source.limits import LimitReached
 from faultlens.source.spans import Span
 from faultlens_server.lsp.features import hover_section
 from faultlens_server.lsp.navigation.navigators import name_at, navigator_of
@@ -36,7 +36,7 @@ def _alphabet(model: Model, process: Binding) -> str:
     body = closed_body(process)
     if body and is_process(model.type_of(process)):
         checker = Checker(model)
-        checker.use(budget := Budget(GLANCE))
+        checker.use(budget := Glance())
         try:
             events = Probe(checker, body).alphabet(budget)
         except (InputError, LimitReached):
