@@ -60,6 +60,7 @@ def refusal(text, name="tree.ft"):
         ("condition t = ceand(c, c)\ncondition c", "wrong-kind", (1, 24)),
         ("condition t = ceand(c, e)\ncondition c\nevent e = c2e(c)", "wrong-kind", (1, 24)),
         ("controllable event t = c2e(c)\ncondition c", "wrong-kind", (1, 20)),
+        ("condition t = cand(c) until x\ncondition c", "wrong-kind", (1, 29)),
         ("controllable condition c", "wrong-kind", (1, 1)),
         ("event t = timeout(c)\ncondition c", "wrong-kind", (1, 19)),
         ("gate T = or(A, B)\nbasic A probability oops(\nbasic B", "syntax-error", (2, 21)),
@@ -153,6 +154,8 @@ def test_a_law_that_mef_lacks_comes_back_unless_its_figure_was_changed():
         (mef("<a>" * 5000), "nesting-too-deep", "200"),
         (mef(tree_of('<gate name="A"/>')), "wrong-kind", "basic-event"),
         (mef(tree_of('<pand><event name="A"/></pand>')), "invalid-mef", "<pand>"),
+        (mef(tree_of('<event name="A"/>') + '<define-fault-tree name="F"/>'), "duplicate-definition", "`F`"),
+        (mef('<include file="absent.xml"/>'), "unreadable-file", "absent.xml"),
         (mef(tree_of("<and/>")), "wrong-input-count", "at least one"),
         (figure('<extern-function name="f"/>'), "unsupported", "extern-function"),
         (figure('<float value="0,1"/>'), "syntax-decimal-comma", "0.1"),
@@ -178,6 +181,14 @@ def test_an_event_tree_is_named_and_the_fault_tree_still_analysed():
         ("not-analysed", 3, True)
     ]
     assert run(model).trees[0].probability == 0.1
+
+
+def test_a_parameter_is_used_with_its_own_unit():
+    text = figure('<parameter name="P" unit="hours"/>').replace(
+        "</opsa-mef>",
+        '<define-parameter name="P" unit="hours-1"><int value="1"/></define-parameter></opsa-mef>',
+    )
+    assert "unit `hours`" in refusal(text, "t.xml").message
 
 
 def test_several_mef_files_are_one_model():

@@ -106,6 +106,8 @@ def _kind_errors(model: TreeModel, node: Node) -> Iterator[Diagnostic]:
     if gate is None:
         return
     operator = OPERATORS[gate.operator]
+    if node.ends and not node.starts and gate.operator != "e2c":
+        yield _wrong_kind("only `e2c` and a timer can have `until` without `from`", node.ends[0].span)
     if node.controllable:
         yield _wrong_kind(f"`{node.name}` has inputs, and only a leaf can be controllable", node.span)
     if operator.output is not node.kind:

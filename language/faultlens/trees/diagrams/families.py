@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from faultlens.source.limits import Budget
+from faultlens.source.limits import Budget, LimitReached
 from faultlens.trees.diagrams.machine import Diagram
 
 _NODES_BETWEEN_POLLS = 2048
+_MAX_COUNT_BITS = 13_290
+"""Python refuses to print a number that is much longer."""
 
 
 class Part(NamedTuple):
@@ -34,6 +36,8 @@ class Family:
             for level, low, high in self._nodes(part):
                 counts.append(counts[low] + weights[level] * counts[high])
             totals.append(counts[part.diagram.root])
+        if totals[-1].bit_length() > _MAX_COUNT_BITS:
+            raise LimitReached("the number of sets has more than 4,000 digits")
         if not totals[-1]:
             return []
         # A polynomial is one long integer, `width` bytes to a coefficient, and the power of its first term.

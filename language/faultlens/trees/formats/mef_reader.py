@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from faultlens.source.diagnostics import Diagnostic, InputError, Severity
 from faultlens.source.files import Files
-from faultlens.source.spans import SourceText
+from faultlens.source.spans import SourceText, Span
 from faultlens.trees.formats import mef_vocabulary as words
 from faultlens.trees.formats.definitions import constant, define, nested_gate
 from faultlens.trees.formats.mef_annotations import annotations, restore_node, restore_statements
@@ -81,6 +82,11 @@ class _Scope:
         return replace(self, private=role == "private") if role else self
 
 
+class _Container(NamedTuple):
+    name: str
+    span: Span
+
+
 class _Reader:
     """Finds all the names first, since a use may come before its definition, or in another file."""
 
@@ -89,6 +95,8 @@ class _Reader:
         self._pending: list[tuple[Element, _Scope, str]] = []
         self._by_path: dict[tuple[str, str], str] = {}
         self._public: dict[tuple[str, str], str] = {}
+        self._containers: dict[str, _Container] = {}
+        self._units: dict[str, str | None] = {}
         self._gates: dict[str, tuple[str, ...]] = {}
         self._used_in: set[tuple[tuple[str, ...], str]] = set()
 
@@ -115,6 +123,7 @@ class _Reader:
         tag = element.tag
         if tag in ("define-fault-tree", "define-component"):
             scope = replace(scope.entered_by(element), path=(*scope.path, element.attribute("name")))
+            define(self._model, self._containers, _Container(".".join(scope.path), element.span))
         elif tag in words.ROOTS:
             restore_statements(self._model, element)
         elif tag != "model-data":
@@ -146,6 +155,10 @@ class _Reader:
             raise element.error("a name cannot hold a line break or a control character")
         path = ".".join((*scope.path, written))
         name = annotations(element).get(words.ORIGINAL_NAME) or (path if scope.private else written)
+        if scope.private and not scope.path:
+            raise element.error("only what is inside a fault tree or a component can be private")
+        if sort == _PARAMETER:
+            self._units[name] = element.attributes.get("unit")
         self._by_path.setdefault((sort, path), name)
         if not scope.private:
             self._public.setdefault((sort, written), name)
@@ -201,6 +214,8 @@ class _Reader:
         if element.tag == "atleast" and bounds[0] == len(inputs):
             message = f"<atleast> needs more arguments than its vote number {bounds[0]}; write <and>"
             self._model.report(Diagnostic("wrong-input-count", message, element.span))
+        if element.tag == "cardinality" and bounds[1] > len(inputs):
+            raise element.error(f"`max` is {bounds[1]}, above the number of arguments", "wrong-input-count")
         return Gate(element.tag, inputs, element.span, bounds)
 
     def _input(self, element: Element, scope: _Scope) -> Name:
@@ -223,7 +238,10 @@ class _Reader:
             return float(_truth(element))
         self._check_unit(element)
         if tag == _PARAMETER:
-            return self._resolve(element, [_PARAMETER], scope)
+            name = self._resolve(element, [_PARAMETER], scope)
+            if (unit := element.attributes.get("unit")) and self._units.get(name.text, unit) != unit:
+                raise element.error(f"the parameter `{name.text}` is not defined with the unit `{unit}`")
+            return name
         if tag not in _FUNCTIONS:
             raise element.error(f"the expression <{tag}> is not analysed", "unsupported")
         parts = [

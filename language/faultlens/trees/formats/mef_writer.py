@@ -167,7 +167,11 @@ class _Writer:
             return _element("not", *inputs) if logic in ("not", "nand", "nor") else inputs[0]
         if logic in ("xor", "iff"):
             return _paired(logic, inputs)
-        bounds = zip(("min", "max"), map(str, gate.bounds[: OPERATORS[logic].bounds]), strict=False)
+        bounds = zip(
+            ("min", "max"),
+            (str(min(bound, len(names))) for bound in gate.bounds[: OPERATORS[logic].bounds]),
+            strict=False,
+        )
         return inputs[0] if logic == IDENTITY else _element(logic, *inputs, **dict(bounds))
 
     def _distinct(self, names: list[str]) -> list[Element]:

@@ -1,4 +1,4 @@
-"""XML as elements that know their places. Entities are refused, and only XInclude reads another file."""
+"""XML as elements that know their places. Entities are refused, and only an include reads another file."""
 
 import re
 from dataclasses import dataclass, field
@@ -56,7 +56,7 @@ class XmlReader:
         def start(name: str, attributes: dict[str, str]) -> None:
             element = Element(name.rpartition(" ")[2], attributes, here())
             check_nesting(depth + len(path), element.span)
-            if " " in name and _XINCLUDE.fullmatch(name):
+            if name == "include" or (" " in name and _XINCLUDE.fullmatch(name)):
                 path[-1].children += self._include(element, (*including, source.path), depth + len(path))
             else:
                 path[-1].children.append(element)
@@ -83,7 +83,7 @@ class XmlReader:
         return document.children[0] if document.children else document
 
     def _include(self, element: Element, including: tuple[str, ...], depth: int) -> list[Element]:
-        written = element.attribute("href")
+        written = element.attribute("file" if "file" in element.attributes else "href")
         if _URL.match(written) or element.attributes.get("parse", "xml") != "xml":
             raise element.error("only a local XML file can be included", "unsupported")
         path = referenced_path(unquote(written), including[-1])
