@@ -30,6 +30,13 @@ def _plain_json_converter():
     converter = converters.get_converter()
     for message in (JsonRPCNotification, JsonRPCResponseMessage):
         converter.register_structure_hook(message, lambda data, cls: cls(**data))
+    # lsprotocol takes every code action that has a command for a command.
+    converter.register_structure_hook(
+        lsp.Command | lsp.CodeAction,
+        lambda data, _: converter.structure(
+            data, lsp.Command if isinstance(data.get("command"), str) else lsp.CodeAction
+        ),
+    )
     return converter
 
 
@@ -296,8 +303,7 @@ class Editor:
         """Does what an editor does when a code action or a lens is chosen."""
         if isinstance(action, lsp.CodeAction):
             self._apply(action.edit)
-        else:
-            command = action.command if isinstance(action, lsp.CodeLens) else action
+        if command := action if isinstance(action, lsp.Command) else action.command:
             await self.client.workspace_execute_command_async(
                 lsp.ExecuteCommandParams(command.command, command.arguments)
             )

@@ -58,6 +58,16 @@ async def test_a_fault_goes_into_the_fmea_file_that_names_the_model(editor, line
     assert uri.endswith("/safety.fmea")
 
 
+async def test_a_client_can_ask_to_be_shown_the_injected_fault(start_editor, examples):
+    editor = await start_editor(revealEdits=True, settings={"checkOnOpen": False, "jobs": 1})
+    editor.copy_line_block(examples)
+    model = await editor.open("line_block.csp")
+    await editor.perform(titled(await model.actions(LV2), "Inject fault: ")[0])
+    (shown,) = await editor.until(lambda: editor.client.shown_documents)
+    faults = editor.documents[editor.folder / "line_block.fmea"]
+    assert (shown.uri, shown.selection.start) == (faults.uri, faults.at("fault LBC_"))
+
+
 async def test_no_fault_is_offered_away_from_an_event(editor, line_block):
     model = await editor.open("line_block.csp")
     assert titled(await model.actions("datatype"), "Inject") == []
@@ -87,7 +97,7 @@ async def test_accepting_a_fault_ends_the_finding_and_redesign_does_not(editor, 
 async def test_the_mutant_opens_as_a_file_in_a_plain_client(editor, line_block):
     faults = await editor.open("line_block.fmea")
     await editor.perform(*titled(await faults.actions("fault LV2"), "Open the mutant"))
-    (shown,) = editor.client.shown_documents
+    (shown,) = await editor.until(lambda: editor.client.shown_documents)
     with open(shown.uri.removeprefix("file://"), encoding="utf-8") as mutant:
         assert "signal_next.S5 -> sd.S4" in mutant.read()
 

@@ -123,7 +123,7 @@ class Analyses:
 
     def _model_of(self, path: str) -> str | None:
         source = self._documents.find(path) if has_statements(path) else None
-        return source and _named_model(source)
+        return _named_model(source) if source else None
 
 
 _named_model = lru_cache(maxsize=1024)(model_path_of)

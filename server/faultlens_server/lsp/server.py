@@ -39,7 +39,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 class _Protocol(LanguageServerProtocol):
     def structure_message(self, data: dict[str, Any]) -> Any:
         try:
-            return super().structure_message(data)  # type: ignore[no-untyped-call]
+            return super().structure_message(data)
         except JsonRpcException as error:
             # pygls would leave a request with bad parameters unanswered.
             if "id" in data and "method" in data:

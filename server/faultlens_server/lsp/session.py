@@ -12,7 +12,7 @@ from pygls.capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
 from faultlens.source.diagnostics import Edit
-from faultlens.source.spans import SourceText, Span
+from faultlens.source.spans import SourceText
 from faultlens_server.jobs.pool import WorkerPool
 from faultlens_server.lsp.analyses import Analyses, Analysis
 from faultlens_server.lsp.checks import Checks
@@ -48,6 +48,7 @@ class Session:
     def __init__(self, server: LanguageServer) -> None:
         self.server = server
         self.client_commands: frozenset[str] = frozenset()
+        self.reveals_edits = False
         self.documents = Documents()
         self.analyses = Analyses(self.documents)
         self.positions = Positions(self.documents, lsp.PositionEncodingKind.Utf16)
@@ -115,7 +116,7 @@ class Session:
 
     def show_file(self, path: str, line: int = 1) -> None:
         if self.client_can("window.show_document.support"):
-            selection = self.positions.range(Span(path, line, 1, line, 1))
+            selection = lsp.Range(lsp.Position(line - 1, 0), lsp.Position(line - 1, 0))
             uri = self.documents.uri(path)
             self.server.window_show_document(
                 lsp.ShowDocumentParams(uri, take_focus=True, selection=selection)

@@ -36,7 +36,7 @@ async def code_actions(session: Session, params: lsp.CodeActionParams) -> list[O
     if session.analyses.changed_inputs(cursor.analysis):
         return []
     ledger = session.ledger(params.text_document.uri)
-    actions = [code_action(session, each) for each in drafted]
+    actions = [code_action(session, each, cursor.source.path) for each in drafted]
     if _QUICK_FIX in wanted:
         actions[:0] = _quick_fixes(session, ledger, session.positions.span(cursor.source, params.range))
     if _REFACTOR in wanted and ledger.analysis.study:
@@ -73,7 +73,7 @@ def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) ->
         faults=tuple(each.result for each in entries if isinstance(each.result, FaultResult)),
         hazards=tuple(each.result for each in entries if isinstance(each.result, HazardResult)),
     )
-    yield from (code_action(session, each) for each in fault_actions(study, line, known))
+    yield from (code_action(session, each, study.path) for each in fault_actions(study, line, known))
     if (fault := fault_at(study, line)) and not study.errors_of(fault.name):
         entry = next(
             each for each in entries if each.item.kind is ItemKind.FAULT and each.item.span == fault.span

@@ -13,6 +13,7 @@ from faultlens_server.lsp.session import Session
 Offer = lsp.CodeAction | lsp.Command
 
 _CREATE_FILE = "faultlens.server.createFile"
+_REVEAL = "faultlens.server.reveal"
 
 
 @attrs.define
@@ -21,27 +22,50 @@ class _NewFile:
     text: str
 
 
-def code_action(session: Session, action: Action) -> Offer:
-    offer = lsp.CodeAction(action.title, lsp.CodeActionKind.Refactor)
+@attrs.define
+class _Place:
+    uri: str
+    line: int
+
+
+def code_action(session: Session, action: Action, offered_in: str) -> Offer:
+    title, uri = action.title, session.documents.uri(action.path)
     if action.new_text is None:
-        offer.edit = session.workspace_edit(action.edits)
-        return offer
-    uri = session.documents.uri(action.path)
-    if old := session.documents.find(action.path):
-        offer.title += f" (replaces {os.path.basename(old.path)})" if old.text.strip() else ""
-        offer.edit = session.workspace_edit([Edit(old.span(0, len(old.text)), action.new_text)])
+        edit = session.workspace_edit(action.edits)
+    elif old := session.documents.find(action.path):
+        title += f" (replaces {os.path.basename(old.path)})" if old.text.strip() else ""
+        edit = session.workspace_edit([Edit(old.span(0, len(old.text)), action.new_text)])
     elif lsp.ResourceOperationKind.Create in (
         session.client_can("workspace.workspace_edit.resource_operations") or ()
     ):
-        start = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 0))
-        text = lsp.TextDocumentEdit(
-            lsp.OptionalVersionedTextDocumentIdentifier(uri), [lsp.TextEdit(start, action.new_text)]
-        )
-        creation = lsp.CreateFile(uri, options=lsp.CreateFileOptions(ignore_if_exists=True))
-        offer.edit = lsp.WorkspaceEdit(document_changes=[creation, text])
+        edit = _creation(uri, action.new_text)
     else:
-        return lsp.Command(action.title, _CREATE_FILE, arguments=[{"uri": uri, "text": action.new_text}])
+        return lsp.Command(title, _CREATE_FILE, arguments=[{"uri": uri, "text": action.new_text}])
+    offer = lsp.CodeAction(title, lsp.CodeActionKind.Refactor, edit=edit)
+    if session.reveals_edits and action.path != offered_in:
+        offer.command = lsp.Command(title, _REVEAL, arguments=[{"uri": uri, "line": _first_new_line(action)}])
     return offer
+
+
+def _creation(uri: str, text: str) -> lsp.WorkspaceEdit:
+    start = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 0))
+    filling = lsp.TextDocumentEdit(
+        lsp.OptionalVersionedTextDocumentIdentifier(uri), [lsp.TextEdit(start, text)]
+    )
+    creation = lsp.CreateFile(uri, options=lsp.CreateFileOptions(ignore_if_exists=True))
+    return lsp.WorkspaceEdit(document_changes=[creation, filling])
+
+
+def _first_new_line(action: Action) -> int:
+    if not action.edits:
+        return 1
+    edit = action.edits[0]
+    return edit.span.line + len(edit.text.splitlines()) - len(edit.text.lstrip("\r\n").splitlines())
+
+
+@command(_REVEAL, _Place)
+def reveal(session: Session, params: _Place) -> None:
+    session.show_file(session.documents.path(params.uri), params.line)
 
 
 @command(_CREATE_FILE, _NewFile)

@@ -9,11 +9,12 @@ from faultlens.cspm.script import Script
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.fragments import parse_expression, stretch
 from faultlens.cspm.syntax.printer import print_node
-from faultlens.engine.checker import Checker, subject
+from faultlens.engine.checker import Checker
 from faultlens.engine.options import EngineOptions
 from faultlens.engine.probe import Probe
 from faultlens.engine.results import Step
 from faultlens.engine.semantics.states import State
+from faultlens.faults.dependencies import sides
 from faultlens.faults.injection import declared, inject_alone
 from faultlens.faults.mutation.retelling import _renamed, retold_step
 from faultlens.faults.mutation.workshop import Legend
@@ -95,7 +96,7 @@ class _Walker:
             process = self._load_mutant(what, loaded)
         elif isinstance(loaded, Model):
             self.checker = Checker(loaded, what.options)
-            process = subject(next(each for each in loaded.assertions if loaded.span(each) == what.process))
+            process = sides(next(each for each in loaded.assertions if loaded.span(each) == what.process))[-1]
             self.title = print_node(process)
         else:
             verifications = loaded.verifications if loaded else ()
@@ -133,8 +134,8 @@ class _Walker:
         laboratory, mutant = inject_alone(catalogue, declared(faults), [assertion], what.options)
         self.checker, self._legend, self._mutant = laboratory.checker, laboratory.legend, mutant.assertions[0]
         names = ", ".join(fault.name for fault in what.faults)
-        self.title = print_node(subject(assertion)) + (names and f" with {names}")
-        return subject(self._mutant)
+        self.title = print_node(sides(assertion)[-1]) + (names and f" with {names}")
+        return sides(self._mutant)[-1]
 
     def _refusal(self, message: str) -> InputError:
         return InputError(Diagnostic("no-process", message, self._file))
