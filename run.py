@@ -73,7 +73,10 @@ def main(arguments: list[str]) -> int:
         install("[dev]")
         return test(arguments[1:]) if arguments[0] == "test" else 0
     install("")
-    return run(str(PROGRAMS / "faultlens"), *arguments)
+    program = str(PROGRAMS / "faultlens")
+    if os.name != "nt":
+        os.execv(program, [program, *arguments])
+    return run(program, *arguments)
 
 
 if __name__ == "__main__":

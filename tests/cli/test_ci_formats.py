@@ -50,6 +50,13 @@ def test_junit_never_shows_what_is_undecided_as_passed_or_skipped(project):
     assert [suites.get(name) for name in ("tests", "failures", "errors")] == ["5", "1", "2"]
 
 
+def test_integration_checks_are_cases_too(project, tank, cache):
+    project.write(tank, project.read(tank).replace("    halt\n", "    halt\n    occurs persistent\n"))
+    outcome = project.run("fmea", tank, "--integration", "--format", "junit")
+    cases = {case.get("name"): list(case) for case in ElementTree.fromstring(outcome.out).iter("testcase")}
+    assert cases["Conservative integration of Dead"] == []
+
+
 def test_github_annotations_escape_what_would_end_them(project):
     project.write("a,b%.csp", "channel a\nassert a -> STOP :[deadlock free]")
     first, last = project.run("check", ".", "--format", "github").out.splitlines()

@@ -8,7 +8,7 @@ def script(project):
         """
         datatype Colour = Red | Green
         double(n) = 2 * n
-        forever(n) = forever(n + 1)
+        slow(n) = if n == 0 then 1 else slow(n - 1) + slow(n - 1) - 1
         print 99
         assert STOP :[deadlock free]
         """,
@@ -27,9 +27,9 @@ def test_an_expression_without_a_value_keeps_its_line(project, script):
 
 
 def test_an_endless_evaluation_is_undecided(project, script):
-    outcome = project.run("eval", script, "forever(0) + 1", "--timeout", 0.3)
+    outcome = project.run("eval", script, "slow(60)", "--timeout", 0.3)
     assert (outcome.status, outcome.out) == (3, "")
-    assert "while evaluating `forever`" in outcome.err
+    assert "while evaluating `slow`" in outcome.err
 
 
 def test_a_missing_script_is_an_error(project):

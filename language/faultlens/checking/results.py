@@ -1,11 +1,11 @@
 """What the check of a file finds. Plain data that can be sent between processes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from faultlens.engine.results import AssertionResult, Verdict
-from faultlens.faults.results import Effect, FaultResult, FmeaResult, HazardResult
+from faultlens.faults.results import Effect, FaultResult, FmeaResult, HazardResult, IntegrationResult
 from faultlens.source.diagnostics import Diagnostic, Severity
 from faultlens.source.spans import SourceText, Span
 from faultlens.trees.results import TreeResult
@@ -45,6 +45,17 @@ def span_of(result: ItemResult) -> Span:
     return result.fault.span if isinstance(result, FaultResult) else result.span
 
 
+def as_assertion(integration: IntegrationResult) -> AssertionResult:
+    """The claim that a fault is integrated conservatively, with the first check that speaks against it."""
+    claim = f"Conservative integration of {integration.fault}"
+    result = AssertionResult(claim, integration.span, integration.verdict, claim)
+    for check in integration.checks:
+        if check.verdict is integration.verdict is not Verdict.PASS:
+            reason = check.reason or f"it is not so that, {check.text}"
+            return replace(result, reason=reason, counterexample=check.counterexample)
+    return result
+
+
 class Status(IntEnum):
     """The exit statuses of the command line."""
 
@@ -79,7 +90,8 @@ class FileResult:
 
     @property
     def results(self) -> tuple[ItemResult, ...]:
-        return (*self.assertions, *self.prints, *self.faults, *self.hazards, *self.trees)
+        integration = map(as_assertion, self.fmea.integration if self.fmea else ())
+        return (*self.assertions, *self.prints, *self.faults, *self.hazards, *integration, *self.trees)
 
     @property
     def status(self) -> Status:

@@ -7,6 +7,7 @@ from faultlens.faults.results import chart_move
 
 _MOST_EVENTS_OF_A_SET = 12
 _MOST_SETS = 4
+_MOST_ALTERNATIVES = 6
 _MOST_EVENTS_OF_A_SENTENCE = 12
 
 
@@ -80,7 +81,7 @@ def _what_goes_wrong(counterexample: Counterexample) -> str:
         case CounterexampleKind.TRACE if trace:
             does = f"terminates ({TICK_NAME})" if trace[-1] == TICK_NAME else f"does {trace[-1]}"
             allowed = counterexample.allowed
-            if not allowed:
+            if not 0 < len(allowed) <= _MOST_ALTERNATIVES:
                 return f"the process {does}, which the specification does not allow"
             return f"the process {does}, where the specification allows only {_events(allowed)}"
         case CounterexampleKind.DEADLOCK if trace[-1:] == (TICK_NAME,):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from faultlens.checking.results import as_assertion
 from faultlens.engine.results import AssertionResult, Verdict
 from faultlens.faults.results import ContractRow, Deviation, FaultResult, FmeaResult, HazardResult, Role
 from faultlens.reports import wording
@@ -10,7 +11,10 @@ from faultlens.reports.counterexamples import story, trace_text, trace_with_faul
 
 NOT_JUDGED = "–"
 _MOST_VERDICT_COLUMNS = 10
-_MOST_WITNESS_EVENTS = 15
+_SHORT_WITNESS = 10
+_INTEGRATION = (
+    "With its chart held at no, the model must be the original. With it free, it must keep every trace."
+)
 Cell = str | int | float
 
 
@@ -37,6 +41,16 @@ def verdict_cells(result: FaultResult, names: list[str]) -> list[str]:
     return [verdicts.get(name, NOT_JUDGED) for name in names]
 
 
+def remarks(fmea: FmeaResult) -> dict[str, str]:
+    """For each fault, by name. One that is harmless alone may still be dangerous with others."""
+    sets = [each.faults for hazard in fmea.hazards for each in hazard.critical_sets]
+    critical_with_others = {name for faults in sets if len(faults) > 1 for name in faults}
+    remarks = {each.fault.name: wording.fault_remark(each) for each in fmea.faults}
+    for name in critical_with_others:
+        remarks[name] = "; ".join(filter(None, (remarks.get(name), "critical with others")))
+    return remarks
+
+
 def conditions_table(fmea: FmeaResult) -> Table:
     rows = tuple(
         (each.name, each.role, each.label or "", each.result.text, each.result.verdict, _why(each.result))
@@ -49,12 +63,13 @@ def conditions_table(fmea: FmeaResult) -> Table:
 def matrix(fmea: FmeaResult) -> Table:
     """Faults by requirements. Where there are too many of those for a page, it lists the failed ones."""
     names = judging_names(fmea)
+    remark = remarks(fmea)
     many = len(names) > _MOST_VERDICT_COLUMNS
     rows = tuple(
         (
             *(each.fault.name, each.fault.component),
             *([" ".join((*each.hazards, *each.broken))] if many else verdict_cells(each, names)),
-            *(each.effect, wording.fault_remark(each), each.fault.label or ""),
+            *(each.effect, remark[each.fault.name], each.fault.label or ""),
         )
         for each in fmea.faults
     )
@@ -99,14 +114,14 @@ def further_tables(fmea: FmeaResult) -> list[Table]:
         for level in each.levels
     )
     integration = tuple(
-        (each.fault, check.text, check.verdict, _why(check))
-        for each in fmea.integration
-        for check in each.checks
+        (each.fault, each.verdict, len(each.checks), _why(as_assertion(each))) for each in fmea.integration
     )
     exclusions = tuple((each.fault.name, each.fault.label or "", each.reason) for each in fmea.exclusions)
     tables += [
         Table("Effects by level", ("Fault", "Level", "Effect", "Breaks"), levels),
-        Table("Conservative integration", ("Fault", "Check", "Verdict", "Detail"), integration),
+        Table(
+            "Conservative integration", ("Fault", "Verdict", "Checks", "Detail"), integration, _INTEGRATION
+        ),
         _coverage_table(fmea),
         Table("Excluded faults", ("Fault", "Failure mode", "Reason"), exclusions),
     ]
@@ -137,13 +152,16 @@ def _contract_table(title: str, rows: tuple[ContractRow, ...]) -> Table:
 
 
 def _why(result: AssertionResult) -> str:
-    return story(result.counterexample) if result.counterexample else result.reason or ""
+    reason = [wording.sentence(result.reason)] if result.reason else []
+    return " ".join([*reason, story(result.counterexample)] if result.counterexample else reason)
 
 
 def _witness(result: AssertionResult) -> str:
-    """With the hidden events, since a hazard's assertion often hides all but the accident."""
-    found = result.counterexample
-    return trace_text(trace_with_faults(found, hidden=True), _MOST_WITNESS_EVENTS) if found else ""
+    """A short one has its hidden events too, since a hazard's assertion often hides all but the accident."""
+    if not (found := result.counterexample):
+        return ""
+    whole = trace_with_faults(found, hidden=True)
+    return trace_text(whole if len(whole) <= _SHORT_WITNESS else trace_with_faults(found))
 
 
 def evidence(result: FaultResult) -> str | None:

@@ -103,19 +103,20 @@ def _campaign_paragraphs(fmea: FmeaResult, paint: Paint) -> Iterator[Iterable[st
 
 
 def _table_lines(table: Table, paint: Paint) -> Iterator[str]:
-    """A heading that is wider than its column is wrapped."""
+    """Text that is wider than its column is wrapped, but for the last column's."""
+    header = [printable(heading) for heading in table.header]
     texts = [[printable(str(cell)) for cell in row] for row in table.rows]
     widths = [
-        min(_WIDEST_COLUMN, max(map(width, (*heading.split(), *column))))
-        for heading, *column in zip(table.header, *texts, strict=True)
+        max(min(_WIDEST_COLUMN, max(map(width, column))), *map(width, heading.split()))
+        for heading, *column in zip(header, *texts, strict=True)
     ]
-    headings = [wrap(printable(text), room) for text, room in zip(table.header, widths, strict=True)]
-    lines = [[(text, "faint") for text in line] for line in zip_longest(*headings, fillvalue="")]
-    for cells, row in zip(table.rows, texts, strict=True):
-        roles = (str(cell) if isinstance(cell, Verdict | Effect) else "" for cell in cells)
-        lines.append(list(zip(row, roles, strict=True)))
-    for line in lines:
-        yield "".join(
-            f"  {paint(text, role) if role else text}{' ' * (room - width(text))}"
-            for (text, role), room in zip(line, widths, strict=True)
-        ).rstrip()
+    roles = [[str(cell) if isinstance(cell, Verdict | Effect) else "" for cell in row] for row in table.rows]
+    for row, row_roles in zip((header, *texts), (["faint"] * len(header), *roles), strict=True):
+        wrapped = [
+            wrap(text, room, break_long_words=False) for text, room in zip(row[:-1], widths, strict=False)
+        ]
+        for line in zip_longest(*wrapped, row[-1:], fillvalue=""):
+            yield "".join(
+                f"  {paint(text, role) if role else text}{' ' * (room - width(text))}"
+                for text, role, room in zip(line, row_roles, widths, strict=True)
+            ).rstrip()
