@@ -4,8 +4,11 @@ import os
 from textwrap import dedent
 
 from faultlens.checking.calling_thread import CallingThread
+from faultlens.cspm.syntax.fragments import generated, parse_assertion
+from faultlens.engine.checker import Checker
 from faultlens.engine.options import EngineOptions
 from faultlens.faults.campaign import run_campaign
+from faultlens.faults.injection import model_with_faults
 from faultlens.faults.options import CampaignOptions
 from faultlens.faults.study import load_study
 from faultlens.source.files import Files
@@ -13,6 +16,7 @@ from faultlens.source.limits import Limits
 from faultlens.source.spans import SourceText
 
 MODEL, FMEA = os.path.abspath("m.csp"), os.path.abspath("m.fmea")
+CHANNELS = "channel a, b, c, d, e\nchannel n, m : {0..3}\n"
 ENGINE = EngineOptions(Limits(seconds=20))
 
 
@@ -54,3 +58,33 @@ def verdicts(fault):
 
 def critical_sets(hazard):
     return [each.faults for each in hazard.critical_sets]
+
+
+class Faulty:
+    """A model with all the faults of a file injected at once."""
+
+    def __init__(self, model, faults):
+        self.study = study_of(model, faults)
+        assert errors(self.study.diagnostics) == []
+
+    def check(self, text):
+        assertion = parse_assertion(generated(text, self.study.source.span(0, 0)))
+        names = [fault.name for fault in self.study.faults]
+        model, (faulty,) = model_with_faults(self.study, [assertion], names)
+        return Checker(model, ENGINE).check(faulty)
+
+    def holds(self, text):
+        result = self.check(text)
+        assert result.verdict in ("pass", "fail"), result.reason
+        return result.verdict == "pass"
+
+    def equals(self, process, expected, model="FD"):
+        return self.holds(f"{expected} [{model}= {process}") and self.holds(f"{process} [{model}= {expected}")
+
+    def can(self, process, trace):
+        return self.holds(f"{process} :[has trace [T]]: <{trace}>")
+
+
+def fault(clauses, component="P", name="F"):
+    """A fault statement. `;;` ends a line."""
+    return f"fault {name} in {component}\n" + "".join(f"    {each}\n" for each in clauses.split(";;"))

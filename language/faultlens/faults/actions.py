@@ -30,7 +30,7 @@ def appending(title: str, source: SourceText, statement: str) -> Action:
 
 
 def adopt(study: Study, fault: FaultInfo) -> Action:
-    """Writes a generated fault into the file, where it keeps its name and can be given estimates and decisions."""
+    """Writes a generated fault into the file, where it keeps its name and can be given a decision."""
     return appending(f"Adopt {_described(fault)}", study.source, fault.text)
 
 

@@ -1,6 +1,7 @@
 """Why a fault is tolerated: the system never gets to where it acts, or it does and nothing comes of it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass
 from itertools import islice
 
 from faultlens.cspm import terms
@@ -78,6 +79,6 @@ def _subterms(term: terms.Term) -> list[terms.Term]:
         return [term.unfold()]
     if isinstance(term, terms.Prefix):
         return [rest for _, rest in term.offers()]
-    values = [getattr(term, name) for name in type(term).__slots__]
+    values = [getattr(term, field.name) for field in fields(term)] if is_dataclass(term) else []
     flat = (each for value in values for each in (value if isinstance(value, tuple) else (value,)))
     return [each for each in flat if isinstance(each, terms.Term)]

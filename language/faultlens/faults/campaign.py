@@ -1,4 +1,4 @@
-"""A whole study, run: the fault-free model, each fault alone, their combinations, and what follows from them."""
+"""Running a whole study: the fault-free model, each fault alone, and their combinations."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -103,7 +103,7 @@ class _Campaign:
             if each.name.text in by_name:
                 exclusions.append(Exclusion(by_name[each.name.text], each.reason, each.span))
             elif self._study.document.enumerations or self._options.enumerate:
-                message = f"there is no fault `{each.name.text}` to exclude; its place in the model may have changed"
+                message = f"there is no fault `{each.name.text}` to exclude; its text may have changed"
                 diagnostics.append(Diagnostic("stale-exclusion", message, each.name.span, Severity.WARNING))
         return tuple(exclusions)
 

@@ -32,7 +32,10 @@ class Catalogue:
         self.extensions: dict[n.Node, Extension] = {}
         """By the node that spells the new constructor."""
         self.chart_channels: list[str] = []
-        if any(statement.timing is Timing.CHART for statement in baseline.document.faults):
+        defined = identifiers(each.written for each in baseline.document.defines)
+        if CHART_EVENTS[0] in defined or any(
+            each.timing is Timing.CHART for each in baseline.document.faults
+        ):
             self.chart_channels = [name for name in CHART_EVENTS if not baseline.model.lookup(name)]
         for name in self.chart_channels:
             self._revision.appended += declarations(f"channel {name}", baseline.document.source.span(0, 0))
@@ -62,7 +65,11 @@ class Catalogue:
                 continue
             self._revision.extend(datatype, extension.constructor)
             self.extensions[name] = extension
-        fragments = [statement.component, *(extension.datatype for extension in statement.extensions)]
+        named = all(error.code != "not-a-component" for error in fault.errors)
+        fragments = [
+            statement.component if named else None,
+            *(extension.datatype for extension in statement.extensions),
+        ]
         fragments += statement.occurrence.operands if statement.occurrence else ()
         for effect in statement.interface_effects:
             fragments += (*effect.events, effect.other)

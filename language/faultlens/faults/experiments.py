@@ -94,7 +94,7 @@ def check_sets(
 
 
 class Judge:
-    """Injects faults one at a time. `fault_free` has the verdict on each requirement and hazard without them."""
+    """Injects faults one at a time. `fault_free` has the verdict on each condition without them."""
 
     def __init__(
         self, catalogue: Catalogue, fault_free: Mapping[str, Verdict], options: EngineOptions

@@ -8,7 +8,7 @@ from faultlens.cspm.names.bindings import Binding
 from faultlens.cspm.names.nearest import nearest_name
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
-from faultlens.cspm.types.terms import FUNCTION, arguments_of, returns_process
+from faultlens.cspm.types.terms import FUNCTION, Type, arguments_of, returns_process
 from faultlens.faults.dependencies import Dependencies, called_name, is_definition
 from faultlens.faults.document import FaultStatement, InterfaceEffect, Timing, Verb
 from faultlens.faults.patterns import links, print_chain
@@ -47,13 +47,17 @@ class Fault:
         return self.statement.timing is not Timing.ALWAYS
 
 
-def arities(model: Model, binding: Binding) -> list[int]:
-    """How many arguments each pair of brackets after a name takes."""
-    found, counts = model.type_of(binding), []
+def parameter_types(model: Model, binding: Binding) -> list[tuple[Type, ...]]:
+    """What each pair of brackets after a name takes."""
+    found, groups = model.type_of(binding), []
     while found is not None and (arguments := arguments_of(found, FUNCTION)):
-        counts.append(len(arguments) - 1)
+        groups.append(arguments[:-1])
         found = arguments[-1]
-    return counts
+    return groups
+
+
+def arities(model: Model, binding: Binding) -> list[int]:
+    return list(map(len, parameter_types(model, binding)))
 
 
 class Resolver:

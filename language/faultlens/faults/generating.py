@@ -1,4 +1,4 @@
-"""Writing CSPm beside a user's own: names that clash with none of theirs, and text with holes for their nodes."""
+"""Writing CSPm beside a user's own: names that do not clash, and text with holes for their nodes."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from faultlens.cspm.model import Model
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.fragments import generated, parse_declarations
+from faultlens.cspm.syntax.lexer import KEYWORDS
 from faultlens.cspm.syntax.traversal import rewrite
 from faultlens.cspm.types.terms import FUNCTION, SET, arguments_of, has_shape
 from faultlens.faults.dependencies import called_name
@@ -29,7 +30,7 @@ class NameSupply:
         stem = re.sub(r"[^A-Za-z0-9]+", "_", "_".join(words)).strip("_")
         stem = stem if stem[:1].isalpha() else f"F{stem}"
         name, number = stem, 1
-        while name in self._taken or name in self.given:
+        while name in self._taken or name in self.given or name in KEYWORDS:
             number += 1
             name = f"{stem}_{number}"
         self.given.add(name)

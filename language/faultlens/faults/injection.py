@@ -171,7 +171,7 @@ def inject_alone(
 def model_with_faults(
     study: "Study", declarations: Sequence[n.Declaration], names: Collection[str]
 ) -> tuple[Model, list[n.Declaration]]:
-    """The model with these written faults and a caller's declarations, whose assertions mean the faulty system.
+    """The model with some written faults and a caller's declarations, whose assertions get the faults.
 
     Raises InputError or LimitReached.
     """

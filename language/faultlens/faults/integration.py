@@ -1,4 +1,4 @@
-"""Conservative integration (Ortmeier and Reif): a fault with a chart takes nothing from the intended behaviour."""
+"""Conservative integration (Ortmeier and Reif): a fault with a chart takes no intended behaviour away."""
 
 from collections.abc import Iterator
 

@@ -97,7 +97,7 @@ class Monitors:
     def _monitor(
         self, name: str, span: Span, formula: n.Expression, checkpoints: str | None, *, after: bool
     ) -> tuple[str, str]:
-        """A process that allows a checkpoint only if the formula holds before or after it, and what it sees."""
+        """A process that allows a checkpoint only if the formula holds before or after it, and its events."""
         needed, event = self._needed(formula), self._event
         holds, follow, start, watched = (
             self._names.fresh(name, part) for part in ("holds", "from", "monitor", "watched")
@@ -183,6 +183,7 @@ class Monitors:
         text = f"""
 {watched} = union({inputs}, {outputs})
 {follow}({due}) = SKIP [] ([] {event} : {watched} @
-    (not {due} or member({event}, union({inputs}, {promised}))) & {event} -> {follow}(member({event}, {invoked})))"""
+    (not {due} or member({event}, union({inputs}, {promised})))
+    & {event} -> {follow}(member({event}, {invoked})))"""
         self.declarations += declarations(text, case.span)
         return f"{follow}(false)", watched

@@ -16,4 +16,4 @@ class CampaignOptions:
     integration: bool = False
     """Whether to check that each fault with a chart is integrated conservatively."""
     only: frozenset[str] | None = None
-    """The faults to judge, by name or by a pattern such as `LBC_*`. None means all, and then combinations too."""
+    """The faults to judge, by name or by a pattern such as `LBC_*`. None means all, and combinations."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from faultlens.cspm.model import Model
+from faultlens.cspm.names.bindings import Kind
 from faultlens.cspm.syntax import nodes as n
 from faultlens.faults.document import Extension
 from faultlens.source.diagnostics import Diagnostic, InputError
@@ -23,9 +24,9 @@ def members(declarations: Iterable[n.Declaration]) -> Iterator[n.Declaration]:
 def extended_datatype(model: Model, extension: Extension) -> n.Datatype:
     """The declaration that an `extend` clause names."""
     binding = model.lookup(extension.datatype.text)
-    if binding and binding.declarations and isinstance(declaration := binding.declarations[0], n.Datatype):
-        if declaration.name is binding.site:
-            return declaration
+    if binding and binding.kind is Kind.DATATYPE:
+        assert isinstance(binding.declarations[0], n.Datatype)
+        return binding.declarations[0]
     message = f"the model has no datatype `{extension.datatype.text}`"
     raise InputError(Diagnostic("unknown-name", message, model.span(extension.datatype)))
 
@@ -67,7 +68,8 @@ class Revision:
             if (private, exported) != (original.private, original.exported):
                 return replace(original, private=private, exported=exported)
         elif isinstance(original, n.Timed):
-            if (inside := self._revised(original.declarations)) != original.declarations:
+            inside = self._revised(original.declarations)
+            if inside != original.declarations:
                 return replace(original, declarations=inside)
         return original
 

@@ -56,7 +56,7 @@ class Site:
     rest: n.Expression | None
     """What follows the run of events that it matched."""
     new: n.Expression
-    splices: Mapping[n.Node, n.Expression]
+    splices: Mapping[n.Expression, n.Expression]
     """The parts of `new` that are copies of the model's own text, each with its original."""
     prefix: n.Prefix | None
     """The event that a failure chart guards."""
@@ -130,7 +130,7 @@ class ComponentText:
     def locate(self, effect: TextEffect) -> Site:
         """Raises InputError unless the pattern matches exactly one place."""
         place, found = self._only_match(effect.pattern, branches=effect.verb != "replace")
-        splices: dict[n.Node, n.Expression] = {}
+        splices: dict[n.Expression, n.Expression] = {}
         if effect.replacement is None:
             new: n.Expression = n.Name("STOP", **effect.pattern.expression.place)
         elif effect.verb == "add" or found.rest is None:

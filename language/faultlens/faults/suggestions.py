@@ -41,7 +41,7 @@ def fmea_path_for(model_path: str) -> str:
 
 
 def inject_actions(model: Model, path: str, line: int, column: int, fmea: SourceText | None) -> list[Action]:
-    """For a cursor in the file `path`. Without `fmea` the actions create the file, which takes up to two seconds."""
+    """For a cursor in the file `path`. Without `fmea` they create the file, which may take two seconds."""
     nodes = model.script.nodes_at(path, line, column)
     prefixes = (each for each in reversed(nodes) if isinstance(each, n.Prefix))
     prefix = next((each for each in prefixes if each.body not in nodes), None)
@@ -74,7 +74,7 @@ def inject_actions(model: Model, path: str, line: int, column: int, fmea: Source
 
 
 def _component(dependencies: Dependencies, home: Binding) -> Binding | None:
-    """The nearest operand of a parallel operator that reaches a definition, or else a process that is checked."""
+    """The nearest operand of a parallel operator that reaches a definition, or else a checked process."""
     model = dependencies.model
     checked = [sides(assertion)[-1] for assertion in model.assertions]
     texts = [*model.assertions, *(body for each in model.definitions for body in bodies(each))]

@@ -80,7 +80,7 @@ class _Swapper:
             raise _NotEvident
         if not swapped:
             return None
-        splices: dict[n.Node, n.Expression] = {}
+        splices: dict[n.Expression, n.Expression] = {}
 
         def spliced(original: n.Expression) -> n.Expression:
             copy = rewrite(original)
@@ -99,12 +99,9 @@ class _Swapper:
         if isinstance(process, n.ExternalChoice):
             return [each for operand in process.operands for each in self._branches(operand, unfolded)]
         binding = self._model.binding(process) if isinstance(process, n.Name) else None
-        if (
-            binding
-            and is_definition(binding)
-            and not (binding.module or binding.timed or binding in unfolded)
-        ):
-            if isinstance(declaration := binding.declarations[0], n.Definition):
+        if binding and is_definition(binding) and not (binding.module or binding.timed):
+            declaration = binding.declarations[0]
+            if isinstance(declaration, n.Definition) and binding not in unfolded:
                 return self._branches(declaration.body, unfolded | {binding})
         return [process]
 

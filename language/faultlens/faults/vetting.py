@@ -91,7 +91,7 @@ class Vetting:
         for node in (node for text in texts for node in dependencies.walk(text)):
             chases = isinstance(node, n.Apply) and has_builtin(dependencies.reached(node.function), *_CHASES)
             if isinstance(node, n.Apply) and chases and any(map(holds_fault, node.arguments)):
-                message = "a chart cannot stand under `chase`, which would pick one of its moves and drop the others"
+                message = "a chart cannot stand under `chase`, which would always pick the same move"
                 note = Note("`chase` is applied here", self._model.span(node))
                 yield Diagnostic("chart-under-chase", message, fault.statement.occurrence.span, notes=(note,))
                 return
@@ -132,7 +132,7 @@ class Vetting:
             )
             if names:
                 message = (
-                    f"both sides reach {', '.join(f'`{name}`' for name in names)}, so a fault there changes both; "
+                    f"both sides reach `{'`, `'.join(names)}`, so a fault there changes both; "
                     "write `nominal(...)` around the side that should stay fault-free"
                 )
                 yield Diagnostic(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.names.bindings import Binding, Kind, declared_fields
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
 from faultlens.engine.checker import Checker
@@ -117,8 +117,7 @@ class ContractRows:
     def _datatype(self) -> Binding | None:
         model = self._catalogue.model
         channel = model.binding(self._operation.input)
-        declaration = channel.declarations[0] if channel and channel.declarations else None
-        fields = declaration.fields if isinstance(declaration, n.Channel) else ()
+        fields = declared_fields(channel) if channel else ()
         binding = model.binding(fields[0]) if len(fields) == 1 else None
         return binding if binding and binding.kind is Kind.DATATYPE else None
 

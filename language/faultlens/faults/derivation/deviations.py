@@ -1,4 +1,4 @@
-"""The systematic faults of a component (Cichocki and Górski 2001, section 4), read from its text and types."""
+"""The systematic faults of a component (Cichocki and Górski 2001, section 4), from its text and types."""
 
 import hashlib
 from collections.abc import Callable, Iterator
@@ -75,7 +75,6 @@ class Deviations:
         self.channels: dict[str, Binding | None] = {}
         self._prefixes = [place for place in text.places if isinstance(place.node, n.Prefix)]
         self._not_lost: set[str] = set()
-        self._widened: set[object] = set()
         for place in self._prefixes:
             assert isinstance(place.node, n.Prefix)
             self.channels[_channel(place.node)] = self._domains.channel_of(place.node)
@@ -124,7 +123,7 @@ class Deviations:
         rivals = self._rivals(place)
         chosen_outside = any(each is not prefix and _channel(each) == _channel(prefix) for each in rivals)
         yield from self._wrong_values(place, prefix, chosen_outside=chosen_outside)
-        yield from self._outside_type(place, prefix, rivals if chosen_outside else None)
+        yield from self._outside_type(place, prefix, chosen_outside=chosen_outside)
         if rivals:
             address = self._wording.address(Run(place, opened(prefix)), branch=True)
             yield self._at(
@@ -172,10 +171,8 @@ class Deviations:
                 deviation = Deviation.OFF_BY_ONE if is_number else Deviation.WRONG_VALUE
                 yield self._at(place, deviation, label, self._changed(run, value, new))
 
-    def _outside_type(
-        self, place: Place, prefix: n.Prefix, rivals: list[n.Prefix] | None
-    ) -> Iterator[Candidate]:
-        """Once for each choice that takes the channel's values, and each definition that gives them."""
+    def _outside_type(self, place: Place, prefix: n.Prefix, *, chosen_outside: bool) -> Iterator[Candidate]:
+        """Where the surroundings choose the value, it takes one more. Elsewhere it gives a foreign one."""
         channel = _channel(prefix)
         for value, index in self._domains.sent(prefix):
             datatype = self._domains.datatype_of(prefix, index)
@@ -184,14 +181,11 @@ class Deviations:
                     "a field that is not a whole datatype has no other value"
                 )
                 continue
-            once = (rivals[0] if rivals else place.declaration, channel, index)
-            if once in self._widened:
-                continue
-            self._widened.add(once)
             name = unknown_constructor(datatype, self._model.lookup)
             extend, new = f"extend {datatype.name} with {name}", spelt(name, value)
             event = print_chain(substituted(opened(prefix), value, new))
-            if rivals:
+            clauses: tuple[str, ...]
+            if chosen_outside:
                 address = self._wording.address(Run(place, opened(prefix)), branch=True)
                 clauses = (extend, f"add {print_node(substituted(prefix, value, new))}", f"beside {address}")
                 yield self._at(

@@ -1,7 +1,7 @@
 """What else a value in a component's text could have been."""
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
-from faultlens.cspm.names.bindings import Binding, Kind
+from faultlens.cspm.names.bindings import Binding, Kind, declared_fields
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
 from faultlens.faults.patterns import head_of
@@ -22,7 +22,7 @@ class Domains:
         return head if head and head.kind is Kind.CHANNEL else None
 
     def sent(self, prefix: n.Prefix) -> list[tuple[n.Expression, int | None]]:
-        """The values that a prefix spells out, each with the channel's field that it fills, if that is evident."""
+        """The values that a prefix spells out, each with the number of its field if that is evident."""
         parts: list[n.Node] = [*_parts(prefix.event)[1:]]
         for field in prefix.fields:
             if isinstance(field, n.Output):
@@ -66,12 +66,9 @@ class Domains:
     def datatype_of(self, prefix: n.Prefix, index: int | None) -> Binding | None:
         """The datatype that a channel's field is, whole. Only then does extending it extend the channel."""
         channel = self.channel_of(prefix)
-        declaration = channel.declarations[0] if channel else None
-        if not (channel and isinstance(declaration, n.Channel)) or index is None:
+        if channel is None or index is None or len(declared_fields(channel)) != len(self._values(channel)):
             return None
-        if len(declaration.fields) != len(self._values(channel)):
-            return None
-        binding = self._model.binding(declaration.fields[index])
+        binding = self._model.binding(declared_fields(channel)[index])
         return binding if binding and binding.kind is Kind.DATATYPE and not binding.module else None
 
 

@@ -1,7 +1,7 @@
 """Failure charts, as tables and as CSPm.
 
-A chart follows every event of its component. Before the first and after each, it makes at most one move, which
-it chooses internally, so its moves are neither divergence nor progress.
+A chart follows every event of its component. Before the first and after each, it makes at most one move,
+chosen internally, so its moves are neither divergence nor progress.
 """
 
 from dataclasses import dataclass, field
@@ -54,7 +54,8 @@ def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
         return frozenset(found)
 
     numbers = {closure([probe.initial]): 0}
-    nodes, states = list(numbers), []
+    nodes = list(numbers)
+    states: list[ChartState] = []
     watched: set[str] = set()
     for node in nodes:
         if len(nodes) > _MOST_STATES:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.syntax import nodes as n
-from faultlens.cspm.types.terms import FUNCTION, Type, arguments_of, show_type
+from faultlens.cspm.types.terms import Type, show_type
 from faultlens.faults.dependencies import bodies, has_builtin
 from faultlens.faults.document import InterfaceEffect, Occurrence, Timing, Verb
-from faultlens.faults.fault import TOCK, Fault
+from faultlens.faults.fault import TOCK, Fault, parameter_types
 from faultlens.faults.mutation.charts import Chart, Wiring, chart_text, standard_chart
 from faultlens.faults.mutation.interface import Acting, add_gate, apply_directly
 from faultlens.faults.mutation.layers import Layers, Moves, productions, union
@@ -84,10 +84,7 @@ class Hosts:
                 effects.append((fault, InterfaceEffect("", fault.info.span, Verb.HALT)))
         if not exposed and not effects:
             return None
-        found, parameters = self._model.type_of(root), []
-        while found is not None and (arguments := arguments_of(found, FUNCTION)):
-            parameters += arguments[:-1]
-            found = arguments[-1]
+        parameters = [each for group in parameter_types(self._model, root) for each in group]
         is_open = root.module is not None or any(map(_may_carry_events, parameters))
         request = _Request("", root.name, bodies(root), is_open, bool(root.timed), exposed, effects)
         return self._named((root, tuple(exposed), tuple(faults)), request)

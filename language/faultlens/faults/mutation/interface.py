@@ -7,12 +7,10 @@ are alternatives.
 from collections.abc import Sequence
 
 from faultlens.cspm.model import Model
-from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
-from faultlens.cspm.types.terms import fields_wanted
+from faultlens.cspm.types.terms import EVENT, fields_wanted, known
 from faultlens.faults.document import InterfaceEffect, Verb
 from faultlens.faults.fault import Fault
-from faultlens.faults.generating import is_set
 from faultlens.faults.mutation.layers import Layers, productions, union
 from faultlens.faults.mutation.plan import Treatment
 from faultlens.faults.mutation.workshop import Workshop
@@ -42,9 +40,12 @@ def _corruption(workshop: Workshop, fault: Fault, effect: InterfaceEffect, event
         return f"{through}{old} <- {new}"
     old, new = workshop.names.variable("meant"), workshop.names.variable("seen")
     instead = workshop.named_events(f"{fault.name}_instead", effect.other)
-    several = is_set(workshop.catalogue.baseline.model, effect.other) or isinstance(effect.other, n.Name)
-    wrong = f", {old} != {new}" if several else ""
-    return f"{through}{old} <- {new} | {old} <- {events}, {new} <- {instead}{wrong}"
+    found = workshop.catalogue.model.type_of(effect.other)
+    if found is None or known(found) != EVENT:
+        # Of several events it does a wrong one, if there is one.
+        wrong = f"diff({instead}, {{{old}}})"
+        instead = f"(if empty({wrong}) then {{{old}}} else {wrong})"
+    return f"{through}{old} <- {new} | {old} <- {events}, {new} <- {instead}"
 
 
 def apply_directly(workshop: Workshop, process: str, fault: Fault, effect: InterfaceEffect) -> str | None:

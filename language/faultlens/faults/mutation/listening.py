@@ -1,7 +1,8 @@
 """Letting a chart hear events that happen elsewhere in the model, in the same step and before any hiding.
 
-A process with a listening chart in it always offers `hear.e`. Each parallel operator above it joins that to an
-`e` of its other side. A hidden `e` is kept visible as `told.e` until the top of the assertion.
+A listening chart always offers `hear.e`, and each parallel operator above it joins that to an `e` of its
+other side. Where a side has no chart running, a deaf process of lower priority takes the event. A hidden `e`
+is kept visible as `told.e` until the top of the assertion.
 """
 
 from collections.abc import Sequence
@@ -21,38 +22,34 @@ from faultlens.source.diagnostics import Diagnostic, InputError, Note
 
 _HELPERS = """
 {ready}({p}) = let external prioritise within
-    (prioritise(({p} ; {end} -> SKIP) [| {{{end}}} |] {deaf}, <{{| {hear} |}}, {{| {unheard} |}}>) \\ {{{end}}})
+    (prioritise({part}({p}) [| {{{end}}} |] {deaf}, <{{| {hear} |}}, {{| {unheard} |}}>) \\ {{{end}}})
     [[{unheard}.{e} <- {hear}.{e} | {e} <- {watched}]]
+{part}({p}) = {p} ; {end} -> SKIP
 {deaf} = ([] {e} : {watched} @ {unheard}.{e} -> {deaf}) [] {end} -> SKIP
-{side}({p}, {s}, {k}) = {p}
-    [[{told}.{e} <- {relay}.{k}.true.{e}, {hear}.{e} <- {hear}.{e}, {hear}.{e} <- {relay}.(1 - {k}).true.{e} | {e} <- {watched}]]
-    [[{e} <- {relay}.{k}.false.{e}, {hear}.{e} <- {hear}.{e}, {hear}.{e} <- {relay}.(1 - {k}).false.{e} | {e} <- diff({watched}, {s})]]
-{pair}({p}, {s}, {q}) =
-    ({side}({ready}({p}), {s}, 0) [| union({s}, {{| {hear}, {relay} |}}) |] {side}({ready}({q}), {s}, 1))
+{side}({p}, {s}, {k}) = {ready}({p})
+    [[{told}.{e} <- {relay}.{k}.true.{e}, {hear}.{e} <- {hear}.{e},
+        {hear}.{e} <- {relay}.(1 - {k}).true.{e} | {e} <- {watched}]]
+    [[{e} <- {relay}.{k}.false.{e}, {hear}.{e} <- {hear}.{e},
+        {hear}.{e} <- {relay}.(1 - {k}).false.{e} | {e} <- diff({watched}, {s})]]
+{pair}({p}, {s}, {q}) = ({side}({p}, {s}, 0) [| union({s}, {{| {hear}, {relay} |}}) |] {side}({q}, {s}, 1))
     [[{relay}.{k}.false.{e} <- {e}, {relay}.{k}.true.{e} <- {told}.{e} | {k} <- {{0, 1}}, {e} <- {watched}]]
+{shared}(<>, _) = SKIP
+{shared}(<{p}>, _) = {p}
+{shared}(<{p}, {q}>, {s}) = {pair}({p}, {s}, {q})
+{shared}(<{p}> ^ {rest}, {s}) = {pair}({p}, {s}, {shared}({rest}, {s}))
 {confined}({p}, {s}) = {p} [union({s}, {{| {hear}, {told} |}}) || {{}}] SKIP
-{shared}({s}, <>) = SKIP
-{shared}({s}, <{p}>) = {p}
-{shared}({s}, <{p}> ^ {rest}) = {pair}({p}, {s}, {shared}({s}, {rest}))
 {alphabetised}(<>) = SKIP
 {alphabetised}(<({s}, {p})>) = {confined}({p}, {s})
 {alphabetised}(<({s}, {p})> ^ {rest}) = {pair}(
     {confined}({p}, {s}), inter({s}, Union(set(<{k} | ({k}, _) <- {rest}>))), {alphabetised}({rest}))
 {hiding}({p}, {s}) = {p}[[{e} <- {told}.{e} | {e} <- inter({watched}, {s})]] \\ {s}
-{showing}({p}, {s}) = {p}[[{e} <- {told}.{e} | {e} <- diff({watched}, {s})]] |\\ union({s}, {{| {hear}, {told} |}})
+{showing}({p}, {s}) =
+    {p}[[{e} <- {told}.{e} | {e} <- diff({watched}, {s})]] |\\ union({s}, {{| {hear}, {told} |}})
 {closed}({p}) = ({p} [| {{| {hear} |}} |] SKIP) \\ {{| {told} |}}
 """
 _FUNCTIONS = (
-    "ready",
-    "deaf",
-    "side",
-    "pair",
-    "confined",
-    "shared",
-    "alphabetised",
-    "hiding",
-    "showing",
-    "closed",
+    *("ready", "part", "deaf", "side", "pair", "shared"),
+    *("confined", "alphabetised", "hiding", "showing", "closed"),
 )
 _CHOICES = n.ExternalChoice | n.Timeout | n.Interrupt | n.SynchronisingChoice | n.SynchronisingInterrupt
 
@@ -145,13 +142,13 @@ class _Rewriter:
             case n.Project(process, events):
                 return call(names["showing"], process, events)
             case n.Interleave(operands) if self._listens(node):
-                return call(names["shared"], self._set(None, place), n.SequenceLiteral(operands, **place))
+                return call(names["shared"], n.SequenceLiteral(operands, **place), self._set(None, place))
             case n.Parallel(left, events, right) if self._listens(node):
                 return call(names["pair"], left, self._set(events, place), right)
             case n.ReplicatedInterleave(statements, body) if self._listens(node):
-                return call(names["shared"], self._set(None, place), _listed(body, statements))
+                return call(names["shared"], _listed(body, statements), self._set(None, place))
             case n.ReplicatedParallel(events, statements, body) if self._listens(node):
-                return call(names["shared"], self._set(events, place), _listed(body, statements))
+                return call(names["shared"], _listed(body, statements), self._set(events, place))
             case n.AlphabetisedParallel(left, left_events, right_events, right):
                 if self._listens(node) or self._speaks(node):
                     sides = ((left_events, left), (right_events, right))

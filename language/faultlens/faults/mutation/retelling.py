@@ -38,10 +38,10 @@ def _renamed(text: str, legend: Legend) -> str:
 
 
 def _steps(steps: Iterable[Step], legend: Legend) -> tuple[Step, ...]:
-    return tuple(filter(None, (_step(step, legend) for step in steps)))
+    return tuple(filter(None, (retold_step(step, legend) for step in steps)))
 
 
-def _step(step: Step, legend: Legend) -> Step | None:
+def retold_step(step: Step, legend: Legend) -> Step | None:
     channel = leading_name(step.event or "")
     if channel in legend.signals:
         return None

@@ -19,7 +19,7 @@ from faultlens.faults.fault import Fault, arities
 from faultlens.faults.generating import call, choice_of, declarations
 from faultlens.faults.mutation.exposure import Exposure
 from faultlens.faults.mutation.hosts import Hosts
-from faultlens.faults.mutation.plan import UNGUARDED, Guard, Plan
+from faultlens.faults.mutation.plan import UNGUARDED, Guard, Plan, Variant
 from faultlens.faults.mutation.tags import Tags
 from faultlens.faults.mutation.workshop import Workshop
 from faultlens.faults.revising import members
@@ -68,7 +68,9 @@ class Specialiser:
         self._value_of = value_of
         self._exposure = Exposure(self._dependencies, plan)
         self._suffix = "_".join(fault.name for fault in plan.faults) if len(plan.faults) < 3 else "faulty"
-        self._splices = {copy: original for site in plan.owner for copy, original in site.splices.items()}
+        self._splices: dict[n.Node, n.Node] = {
+            copy: original for site in plan.owner for copy, original in site.splices.items()
+        }
         self._components: dict[tuple[Binding, tuple[Binding, ...]], list[Fault]] = {}
         for fault in plan.faults:
             instances = self._model.instances(called_name(fault.component)[0])
@@ -220,7 +222,9 @@ class Specialiser:
         for own in by_instance.values():
             given = [each for group in called_name(own[0].component)[1] for each in group]
             pairs = zip((each for group in groups for each in group), given, strict=True)
-            tests = [f"{each} == {self._workshop.named('instance', value)}" for each, value in pairs]
+            tests = [
+                f"{each} == {self._workshop.named(f'{own[0].name}_instance', value)}" for each, value in pairs
+            ]
             chosen = self._workshop.names.fresh(root.name, own[0].name)
             self._workshop.legend.copies[chosen] = root.name
             self.instances.update(dict.fromkeys(own, chosen))
@@ -249,7 +253,9 @@ class Specialiser:
             return self._lifted(node, scope, guard)
         added = [site for site in sites if site.adds and site.node is node]
         others = [site for site in sites if site not in added]
-        variants = self._plan.variants(others, scope.context.active) if others else [(frozenset(), UNGUARDED)]
+        variants = (
+            self._plan.variants(others, scope.context.active) if others else [Variant(frozenset(), UNGUARDED)]
+        )
         # Two values of a constant cannot be alternatives. Each has been tried without the other.
         variants = variants if sites[0].process else variants[:1]
         alike: dict[Guard, list[n.Expression]] = {}

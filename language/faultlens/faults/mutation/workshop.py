@@ -1,4 +1,4 @@
-"""The script that mutants are added to. Several can share one, and with it the work on what they leave alone."""
+"""The script that mutants are added to. Several can share one, and the work on what they leave alone."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -63,7 +63,7 @@ class Workshop:
         return name
 
     def named(self, stem: str, value: n.Expression) -> str:
-        """Defines a copy of a user's expression at the top level, where no generated variable can capture it."""
+        """Defines a copy of a user's expression at the top level, out of reach of generated variables."""
         name = self.names.fresh(stem)
         self.revision.appended.append(definition(name, rewrite(value)))
         return name
@@ -114,7 +114,7 @@ class Workshop:
         return events is not None and events.kind is Kind.BUILTIN
 
     def final(self, declaration: _Declaration) -> _Declaration:
-        """A declaration as the script has it: `Events` in the user's text does not mean the added channels."""
+        """A declaration as the script has it: the user's `Events` does not include the added channels."""
 
         def means_events(node: n.Node) -> bool:
             return isinstance(node, n.Name) and node.text.rpartition("::")[2] == _EVENTS

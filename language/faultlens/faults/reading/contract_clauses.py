@@ -8,8 +8,8 @@ from faultlens.faults.results import Role
 from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.statements import Cursor, Stretch
 
-_INVARIANT_KEYWORDS = ("holds", "checked", "as")
-_OPERATION_KEYWORDS = ("input", "output", "checked", "pre", "guard", "post")
+INVARIANT_KEYWORDS = ("holds", "checked", "as")
+OPERATION_KEYWORDS = ("input", "output", "checked", "pre", "guard", "post")
 
 
 def read_variable(statement: Stretch, fragments: Fragments) -> StateVariable:
@@ -29,7 +29,7 @@ def read_variable(statement: Stretch, fragments: Fragments) -> StateVariable:
 
 
 def read_invariant(statement: Stretch, fragments: Fragments) -> Invariant:
-    head, clauses = split_clauses(statement, _INVARIANT_KEYWORDS)
+    head, clauses = split_clauses(statement, INVARIANT_KEYWORDS)
     cursor = Cursor(head)
     cursor.expect("invariant")
     name, label = fragments.word(cursor.name("the invariant's name")), cursor.label()
@@ -39,7 +39,7 @@ def read_invariant(statement: Stretch, fragments: Fragments) -> Invariant:
     checkpoints: tuple[n.Expression, ...] = ()
     seen: set[str] = set()
     for clause in map(Cursor, clauses):
-        keyword = _first_of_its_kind(clause, _INVARIANT_KEYWORDS, seen)
+        keyword = _first_of_its_kind(clause, INVARIANT_KEYWORDS, seen)
         if keyword == "holds":
             formula = fragments.expression(clause.fragment("a condition"))
         elif keyword == "checked":
@@ -54,7 +54,7 @@ def read_invariant(statement: Stretch, fragments: Fragments) -> Invariant:
 
 
 def read_operation(statement: Stretch, fragments: Fragments) -> Operation:
-    head, clauses = split_clauses(statement, _OPERATION_KEYWORDS)
+    head, clauses = split_clauses(statement, OPERATION_KEYWORDS)
     cursor = Cursor(head)
     cursor.expect("operation")
     name, label = fragments.word(cursor.name("the operation's name")), cursor.label()
@@ -65,7 +65,7 @@ def read_operation(statement: Stretch, fragments: Fragments) -> Operation:
     guard_span = None
     seen: set[str] = set()
     for clause in map(Cursor, clauses):
-        keyword = _first_of_its_kind(clause, _OPERATION_KEYWORDS, seen)
+        keyword = _first_of_its_kind(clause, OPERATION_KEYWORDS, seen)
         if keyword in cases:
             seen.remove(keyword)
             cases[keyword].append(_case(clause, "when" if keyword == "pre" else "then", fragments))

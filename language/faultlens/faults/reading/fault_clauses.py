@@ -21,14 +21,14 @@ from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.statements import Cursor, Stretch
 
 _ESTIMATES = ("probability", "rate", "likelihood", "severity")
-_KEYWORDS = ("replace", "add", "remove", "extend", *Verb, "occurs", *_ESTIMATES, "decision")
+KEYWORDS = ("replace", "add", "remove", "extend", *Verb, "occurs", *_ESTIMATES, "decision")
 _NARROWING = re.compile(r"(?<=[^\s.?!,])(?<!->)\s+at\s+(?P<name>[\w':]+)(?:\s*#\s*(?P<number>\d{1,9}))?$")
 _WORD = re.compile(r"[\w-]+")
 
 
 def read_fault(statement: Stretch, fragments: Fragments) -> FaultStatement:
     """Raises InputError only if the fault has no name. Other errors are the result's."""
-    head, clauses = split_clauses(statement, _KEYWORDS)
+    head, clauses = split_clauses(statement, KEYWORDS)
     cursor = Cursor(head)
     cursor.expect("fault")
     fault = FaultStatement(
@@ -64,7 +64,7 @@ class _ClauseReader:
         self._span = fragments.span(clause)
 
     def read(self) -> None:
-        keyword = self._cursor.expect(*_KEYWORDS).text
+        keyword = self._cursor.expect(*KEYWORDS).text
         if keyword in ("replace", "add", "remove"):
             self._fault.text_effects.append(self._text_effect(keyword))
         elif keyword == "extend":

@@ -14,7 +14,7 @@ from faultlens.source.spans import Span
 from faultlens.source.statements import Cursor, Stretch
 
 _FIRST_WORD = re.compile(r"(?P<word>[A-Za-z]+)(?![\w'])(?!\s*(?:[.?!$]|->|\[\]|\|~\|))(?P<more>\s+[\w\"{])?")
-_UNFINISHED = re.compile(r"(?:->|\[\]|\|~\||[,;&@(]|\s(?:to|with|beside|by|then|else|within))$")
+_UNFINISHED = re.compile(r"(?:->|\[\]|\|~\||[,;&@(]|(?<!->)\s(?:to|with|beside|by|then|else|within))$")
 _WORD_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"|[\w\']+|<->|<-|->|[(){}\[\],]')
 _CONTINUING_WORDS = frozenset({"with", "beside", "to", "by", "at", "then", "else", "within", "let", "if"})
 

@@ -25,8 +25,8 @@ def candidates(
 ) -> Iterator[FaultSet]:
     """All sets of a size that may be minimal critical ones, some more than once.
 
-    `seeds(present)` gives sets of free faults, of which a critical set with just those rigid faults has one as
-    a subset, or None if nothing is known.
+    `seeds(present)` gives sets of free faults, of which a critical set with just those rigid faults has one
+    as a subset, or None if nothing is known.
     """
     for count in range(max(0, size - len(free)), min(size, len(rigid)) + 1):
         for present in extensions(frozenset(), rigid, count, critical):

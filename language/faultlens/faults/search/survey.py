@@ -1,8 +1,8 @@
 """One exploration for all combinations of faults.
 
-With every fault free to act or not at each step, a model has all the traces of every combination. Searching it
-while keeping, for each state, the smallest sets of faults that lead there gives seeds: every critical set has a
-seed as a subset. A seed is only a candidate, since a real fault is not that free, so each is checked afterwards.
+With every fault free to act or not at each step, a model has all the traces of every combination. Searching
+it while keeping, for each state, the smallest sets of faults that lead there gives seeds: every critical set
+has a seed as a subset. A real fault is not that free, so a seed is only a candidate and is checked later.
 """
 
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ def survey(
     order: int,
     options: EngineOptions,
 ) -> tuple[tuple[str, ...], ...] | None:
-    """The seeds of up to `order` free faults, beside those that are present. None if the search was cut short."""
+    """The seeds of up to `order` free faults, beside those that are present. None if cut short."""
     treatments = {**declared(present), **dict.fromkeys(free, Treatment.FREE)}
     bits = {fault: 1 << index for index, fault in enumerate(free)}
     try:

@@ -1,0 +1,155 @@
+import pytest
+
+from faultlens.faults.results import ChartMove, chart_move
+from tests.faults.studies import CHANNELS, Faulty, errors, fault, run, study_of
+
+LOOP = CHANNELS + "channel fix\nP = a -> P\n"
+
+
+def test_a_transient_fault_comes_and_goes_and_a_persistent_one_stays():
+    model = LOOP + "T = a -> T |~| b -> T\nS = a -> S |~| RUN({b})"
+    assert Faulty(model, fault("replace a with b;;occurs transient")).equals("P", "T")
+    assert Faulty(model, fault("corrupt a to b;;occurs transient")).equals("P", "T")
+    assert Faulty(model, fault("replace a with b;;occurs persistent")).equals("P", "S")
+
+
+@pytest.mark.parametrize(
+    "clause", ["replace a with c", "add Q(1) beside a", "corrupt a to c", "block a", "remove a"]
+)
+def test_reading_the_chart_resolves_no_choice_and_its_moves_do_not_diverge(clause):
+    model = CHANNELS + "P = a -> P [] b -> P\nQ(x) = if x > 0 then c -> P [] d -> P else STOP\n"
+    faulty = Faulty(
+        model + "B = b -> B [] (STOP |~| ([] x : {a, c, d} @ x -> B))", fault(f"{clause};;occurs transient")
+    )
+    assert faulty.holds("B [FD= P") and faulty.study.diagnostics == ()
+
+
+def test_a_move_is_no_progress_so_a_transient_halt_may_last():
+    result = Faulty(LOOP, fault("halt;;occurs transient")).check("P :[deadlock free]")
+    assert result.counterexample.kind == "deadlock"
+
+
+def test_an_omitted_event_lets_the_chart_move():
+    assert Faulty(CHANNELS + "P = n.0 -> n.1 -> STOP", fault("omit n;;occurs transient")).can("P", "n.1")
+
+
+def test_a_pattern_that_is_no_event_is_guarded_at_the_prefix_before_it():
+    model = CHANNELS + "P = a -> Q(0)\nQ(x) = n.x -> P"
+    faulty = Faulty(model, fault("replace Q(0) with Q(1);;occurs persistent"))
+    assert faulty.can("P", "a, n.0, a, n.1") and not faulty.can("P", "a, n.1, a, n.0")
+
+
+def test_the_effects_of_one_fault_share_a_chart():
+    faulty = Faulty(
+        CHANNELS + "P = a -> b -> P", fault("replace a with c;;corrupt b to d;;occurs persistent")
+    )
+    assert faulty.can("P", "a, d, c, d") and not faulty.can("P", "c, b")
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "P ||| FIXER",
+        "(FIXER ||| STOP) [| {n.0} |] (STOP ||| P)",
+        "P [{a, b} || {c, fix, d}] FIXER",
+        "|| i : {0, 1} @ [if i == 0 then {a, b} else {c, fix, d}] (if i == 0 then P else FIXER)",
+        "||| i : {0..2} @ (if i == 0 then P else if i == 1 then FIXER else SKIP)",
+        "P ||| (FIXER \\ {fix})",
+        "(P ||| FIXER) \\ {fix}",
+        "(P ||| FIXER) |\\ {a, b, c, d}",
+        "P [{a, b} || {c, d}] (FIXER \\ {fix})",
+    ],
+)
+def test_a_repair_from_elsewhere_is_seen_before_any_hiding(system):
+    model = LOOP + f"FIXER = c -> fix -> d -> FIXER\nSYS = ({system}) \\ {{fix}}"
+    faulty = Faulty(model, fault("replace a with b;;occurs repairable on fix"))
+    assert faulty.can("SYS", "a, b, b, c, d, a, b")
+    assert not faulty.can("SYS", "b, a")
+    assert not faulty.can("SYS", "b, c, d, b")
+
+
+def test_a_repair_frees_a_component_that_is_stuck():
+    model = LOOP + "SYS = P ||| RUN({fix})\nX = fix -> Y [] (STOP |~| a -> X)\nY = fix -> Y [] a -> X"
+    assert Faulty(model, fault("halt;;occurs repairable on fix")).holds("X [FD= SYS")
+
+
+def test_a_repair_may_be_the_components_own_event():
+    faulty = Faulty(LOOP + "Q = a -> Q [] fix -> Q", fault("replace a with b;;occurs repairable on fix", "Q"))
+    assert faulty.can("Q", "b, fix, a") and not faulty.can("Q", "b, a")
+
+
+def test_a_repair_is_possible_before_the_component_starts_and_after_it_ends():
+    model = LOOP + "Q = a -> SKIP\nSYS = ((c -> Q) ; d -> SKIP) ||| (fix -> fix -> SKIP)"
+    assert Faulty(model, fault("corrupt a to b;;occurs repairable on fix", "Q")).can(
+        "SYS ; e -> STOP", "fix, c, b, d, fix, e"
+    )
+
+
+def test_a_chart_of_the_users_own_follows_the_models_events():
+    chart = "define Once = c -> occur -> clear -> STOP\n"
+    faulty = Faulty(LOOP + "SYS = P ||| RUN({c})", chart + fault("replace a with b;;occurs chart Once"))
+    assert faulty.can("SYS", "a, c, c, a, b, b, a, c")
+    assert not faulty.can("SYS", "b") and not faulty.can("SYS", "c, b, a, b")
+
+
+def test_a_chart_acts_inside_a_composite_component():
+    model = CHANNELS + "L = a -> b -> L\nR = b -> c -> R\nP = (L [| {b} |] R) \\ {b}"
+    faulty = Faulty(model, fault("replace b -> c with b -> d;;occurs persistent"))
+    assert faulty.can("P", "a, c, a, d") and not faulty.can("P", "a, d, a, c")
+
+
+def test_a_chart_guards_an_event_that_is_a_parameter():
+    model = CHANNELS + "COPY(in, out) = in?x -> out!x -> COPY(in, out)"
+    faulty = Faulty(model, fault("replace out!x with out!0;;occurs persistent", "COPY"))
+    assert faulty.can("COPY(n, m)", "n.1, m.1, n.2, m.0") and not faulty.can(
+        "COPY(n, m)", "n.1, m.0, n.2, m.2"
+    )
+
+
+@pytest.mark.parametrize("system", ["chase(P)", "fast(P)", "let X = P within chase(X)"])
+def test_a_chart_under_chase_is_an_error(system):
+    model = LOOP + f"transparent chase\nfast(X) = chase(X)\nSYS = {system}"
+    faults = "require R: RUN({a}) [T= SYS\n" + fault("omit a;;occurs transient") + fault("omit a", name="G")
+    assert [each.code for each in errors(study_of(model, faults).diagnostics)] == ["chart-under-chase"]
+
+
+def test_a_counterexample_marks_where_a_fault_occurs_and_clears():
+    model = LOOP + "SPEC = a -> SPEC [] b -> RUN({b})\nSYS = P ||| STOP"
+    (result,) = run(model, "require R: SPEC [T= SYS\n" + fault("replace a with b;;occurs transient")).faults
+    steps = result.checks[0].counterexample.steps
+    assert [chart_move(step) or step.event for step in steps] == [
+        ChartMove("F", True),
+        "b",
+        ChartMove("F", False),
+        "a",
+    ]
+    assert {(each.component, each.event) for step in steps for each in step.participants} == {
+        ("P", None),
+        ("P", "b"),
+        ("P", "a"),
+    }
+
+
+def test_a_listening_chart_leaves_the_components_their_names():
+    model = (
+        LOOP
+        + "FIXER(i) = c -> fix -> FIXER(i)\nSYS = (P ||| FIXER(1)) \\ {fix}\n"
+        + "S = a -> S [] c -> S [] b -> RUN({b, c})"
+    )
+    (result,) = run(
+        model, "require R: S [T= SYS\n" + fault("replace a with b;;occurs repairable on fix")
+    ).faults
+    told = [
+        (step.event, [each.component for each in step.participants])
+        for step in result.checks[0].counterexample.steps
+    ]
+    assert sorted(told) == sorted(
+        [
+            ("F occurs", ["P"]),
+            ("b", ["P"]),
+            ("c", ["FIXER(1)"]),
+            ("fix", ["FIXER(1)"]),
+            ("F clears", ["P"]),
+            ("a", ["P"]),
+        ]
+    )
