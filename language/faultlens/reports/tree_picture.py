@@ -68,19 +68,17 @@ class Picture:
 
     def remark(self, node: Node) -> str:
         """A line of small print: the node's figure and its marks."""
+        stoppers = self._frontiers.actions.get(node.name, []) if self._frontiers else []
         remarks = {
             figure(self._probability(node), 3): self._probability(node) is not None,
             str(node.value).lower(): node.kind is Kind.HOUSE,
             f"ccf {self._groups.get(node.name)}": node.name in self._groups,
             "unobservable": not node.observable,
             "rare": node.rare,
-            "timer": node.is_timer,
+            "timer": node.is_timer and not stoppers,
+            f"stopped by {', '.join(action.name for action in stoppers)}": bool(stoppers),
             "forced": node.before is not None,
         }
-        if self._frontiers and node.name in self._frontiers.actions:
-            remarks[
-                "stopped by " + ", ".join(action.name for action in self._frontiers.actions[node.name])
-            ] = True
         return printable(" · ".join(text for text, applies in remarks.items() if applies))
 
     def _probability(self, node: Node) -> float | None:

@@ -71,6 +71,8 @@ def command(files: tuple[str, ...], form: str | None, outputs: tuple[str, ...], 
     """
     settings = settings_for(files[0], flags)
     model = load_tree([canonical_path(file) for file in files], Files())
+    if flags["to"] and (form or flags["top"]):
+        raise click.UsageError("--to converts the whole file, so it takes neither --format nor --top.")
     if flags["to"]:
         model.mission = model.mission if settings.mission is None else settings.mission
         _convert(model, flags["to"], outputs)

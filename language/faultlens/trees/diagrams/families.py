@@ -101,10 +101,8 @@ class Family:
                     price, taking = best[~item][inner], (chosen, (~item, inner, (index, high, rest)))
                 here, other, above = best[index][node], best[index][low], best[index][high]
                 taken = None if price is None or above is None else price + above
-                if other == here:
-                    (chosen, pending), aside, other = without, taking, taken
-                else:
-                    (chosen, pending), aside = taking, without
+                (chosen, pending), aside = (without, taking) if other == here else (taking, without)
+                other = taken if other == here else other
                 if other is not None and here is not None:
                     heapq.heappush(queue, (cost - here + other, -next(ticket), *aside))
             found.append(list(_unlinked(chosen)))
