@@ -58,6 +58,7 @@ def test_only_what_is_needed_is_evaluated(expression, shown):
         ("head(reverse(<1..30000>))", "30000"),
         ("#foldl(\\ s, x @ s^<x>, <>, <1..30000>)", "30000"),
         ("#show(build(10000))", "98897"),
+        ("let x = 1 within " * 1500 + "x", "1"),
         ("1" + " + 1" * 3000, "3001"),
         ("".join(f"if 1500 == {n} then {n} else " for n in range(2000)) + "0", "1500"),
         ("".join("if true then " for _ in range(300)) + "1" + " else 0" * 300, "1"),

@@ -52,6 +52,8 @@ class Strictness:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._optional: dict[Binding, frozenset[int]] = {}
+        self._assuming = 0
+        self._lets: dict[n.Let, frozenset[Symbol]] = {}
         self._processes: dict[Binding, bool] = {}
 
     def defines_process(self, binding: Binding) -> bool:
@@ -124,9 +126,11 @@ class Strictness:
         if function not in self._optional:
             # A recursive call is taken to need them all. If it does not, some other branch shows that.
             self._optional[function] = frozenset()
+            self._assuming += 1
             try:
                 found = frozenset() if self.defines_process(function) else self._find_optional(function)
             finally:
+                self._assuming -= 1
                 del self._optional[function]
             self._optional[function] = found
         return self._optional[function]
@@ -175,6 +179,8 @@ class Strictness:
         return found
 
     def needed_in_let(self, let: n.Let) -> set[Symbol]:
+        if let in self._lets:
+            return set(self._lets[let])
         bodies: dict[Symbol, n.Expression] = {}
         for declaration in let.declarations:
             if isinstance(declaration, n.PatternDefinition):
@@ -187,4 +193,6 @@ class Strictness:
         while waiting := [symbol for symbol in bodies if symbol in found]:
             for symbol in waiting:
                 found |= self.needed(bodies.pop(symbol))
+        if not self._assuming:
+            self._lets[let] = frozenset(found)
         return found
