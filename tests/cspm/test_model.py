@@ -72,6 +72,13 @@ def test_a_fingerprint_sees_what_the_script_does_not_name():
     assert fingerprint("assert DIV [T= STOP") != fingerprint("DIV = STOP\nassert DIV [T= STOP")
 
 
+def test_a_fingerprint_follows_the_order_of_channels_alone():
+    rest = "assert head(seq({a, b})) -> P [T= Q"
+    usual = fingerprint(f"channel a\nchannel b\nP = STOP\nQ = P\n{rest}")
+    assert usual == fingerprint(f"Q = P\nchannel a\nchannel other\nP = STOP\nchannel b\n{rest}")
+    assert usual != fingerprint(f"channel b\nchannel a\nP = STOP\nQ = P\n{rest}")
+
+
 def test_reaches_lists_what_is_used_in_script_order():
     model = model_of(SCRIPT)
     assert [binding.name for binding in model.reaches(model.lookup("P"))] == ["T", "A", "B", "c", "f", "P"]

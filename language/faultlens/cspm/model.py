@@ -7,13 +7,13 @@
 3. `types.checker` infers types, one group of mutually recursive units at a time.
 """
 
-import hashlib
 import sys
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from functools import cached_property
 
 from faultlens.cspm.names.bindings import Binding, Reference
+from faultlens.cspm.names.fingerprints import Fingerprints
 from faultlens.cspm.names.free import FreeVariables
 from faultlens.cspm.names.graph import reachable
 from faultlens.cspm.names.linking import Names
@@ -21,8 +21,7 @@ from faultlens.cspm.names.units import Unit
 from faultlens.cspm.names.unresolved import unresolved_diagnostics
 from faultlens.cspm.script import Script
 from faultlens.cspm.syntax import nodes as n
-from faultlens.cspm.syntax.printer import print_node
-from faultlens.cspm.syntax.traversal import children, walk
+from faultlens.cspm.syntax.traversal import walk
 from faultlens.cspm.types.checker import Types
 from faultlens.cspm.types.terms import Type
 from faultlens.source.diagnostics import Diagnostic, Severity
@@ -57,6 +56,7 @@ class Model:
             unit.declarations[0] for unit in names.units if isinstance(unit.declarations[0], n.Assertion)
         )
         self._free_variables = FreeVariables(self.binding)
+        self._fingerprints = Fingerprints(names)
 
     def span(self, node: n.Node) -> Span:
         return self.script.span(node)
@@ -166,11 +166,27 @@ class Model:
 
     def errors_reached(self, node: n.Node) -> tuple[Diagnostic, ...]:
         """The errors in a node's declaration and in all that it depends on. With none, it can be run."""
-        if not self.diagnostics:
+        if not self.diagnostics or (home := self.unit(node)) not in self._spoilt_by:
             return ()
-        units = reachable([self.unit(node)], self.names.dependencies)
+        units = reachable([home], self._spoilt_by.__getitem__)
         syntax_errors = [error for unit in _in_order(units) for error in self._syntax_errors(unit)]
         return (*dict.fromkeys(syntax_errors), *self._errors_of(units))
+
+    @cached_property
+    def _spoilt_by(self) -> dict[Unit, list[Unit]]:
+        """Each unit that reaches an error, with those of its dependencies that do."""
+        users: dict[Unit, list[Unit]] = {}
+        for unit in self.names.units:
+            for needed in self.names.dependencies(unit):
+                users.setdefault(needed, []).append(unit)
+        faulty = [unit for unit in self.names.units if unit in self._errors or self._syntax_errors(unit)]
+        spoilt_by: dict[Unit, list[Unit]] = {
+            unit: [] for unit in reachable(faulty, lambda u: users.get(u, ()))
+        }
+        for needed in spoilt_by:
+            for user in users.get(needed, ()):
+                spoilt_by[user].append(needed)
+        return spoilt_by
 
     def fingerprint(self, node: n.Node) -> str:
         """A hash of what a node means. Comments, layout and what it does not reach do not count."""
@@ -182,13 +198,7 @@ class Model:
         starts += home.companions
         if node not in home.declarations and (home.timed or home.resolution.local):
             starts.append(home)
-        digest = hashlib.blake2b(f"{print_node(node)}\0{_meanings(references)}".encode(), digest_size=16)
-        for unit in _in_order(reachable(starts, self.names.dependencies)):
-            digest.update(_text_digest(unit))
-            defined = [binding.qualified_name for binding in unit.defines]
-            duration = unit.timed and [unit.timed.duration and print_node(unit.timed.duration)]
-            digest.update(f"{defined}{duration}{_meanings(unit.references.values())}".encode())
-        return digest.hexdigest()
+        return self._fingerprints.of(node, references, starts)
 
     def _references(self, node: n.Node) -> list[Reference]:
         found = (self.reference(part) for part in walk(node) if isinstance(part, n.Name))
@@ -224,21 +234,3 @@ class Model:
 
 def _in_order(units: Iterable[Unit]) -> list[Unit]:
     return sorted(units, key=lambda unit: unit.index)
-
-
-def _meanings(references: Iterable[Reference]) -> list[str]:
-    return [
-        f"{binding.kind} {binding.qualified_name}"
-        for reference in references
-        for binding in (*reference.path, reference.binding)
-    ]
-
-
-def _text_digest(unit: Unit) -> bytes:
-    if unit.resolution.digest is None:
-        parts: Iterable[n.Node] = unit.declarations
-        if isinstance(unit.declarations[0], n.Module | n.Timed):
-            parts = [part for part in children(unit.declarations[0]) if not isinstance(part, n.Declaration)]
-        text = "\0".join(part.written if isinstance(part, n.Broken) else print_node(part) for part in parts)
-        unit.resolution.digest = hashlib.blake2b(text.encode(), digest_size=16).digest()
-    return unit.resolution.digest

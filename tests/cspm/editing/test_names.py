@@ -1,7 +1,12 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
+from faultlens.cspm.editing.descriptions import Glance
 from faultlens.cspm.editing.outline import comment_blocks
 from faultlens.cspm.editing.renaming import CannotRename
+from faultlens.source.limits import LimitReached
 from tests.cspm.editing.marked import Project
 
 BROKEN = "\nOOPS = a -> -> (\n"
@@ -87,6 +92,17 @@ def test_description(text, heading, documentation, value):
     project = Project(text + BROKEN)
     found = project.navigator.describe(project.name)
     assert (found.heading, found.documentation, found.value) == (heading, documentation, value)
+
+
+def test_a_glance_counts_the_work_of_another_thread():
+    glance = Glance()
+
+    def work():
+        while time.thread_time() < 0.1:
+            glance.poll()
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(LimitReached):
+        pool.submit(work).result()
 
 
 def test_outline():

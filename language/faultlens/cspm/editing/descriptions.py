@@ -1,5 +1,6 @@
 """What there is to say about a name: its type, its comment and its value."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, TypeVar
@@ -27,15 +28,20 @@ _LONGEST_TEXT = 400
 class Glance(Budget):
     """What an evaluation may take while the user waits for a hover or a completion.
 
-    It counts this thread's own time, so that the answer is the same while checks keep the machine busy.
+    It counts CPU time, so that the answer is the same while checks keep the machine busy. The evaluator
+    moves deep work to another thread, whose clock is its own.
     """
 
     def __init__(self) -> None:
         super().__init__()
-        self._deadline = time.thread_time() + _GLANCE_SECONDS
+        self._used = 0.0
+        self._readings = {threading.current_thread(): time.thread_time()}
 
     def poll(self) -> None:
-        if time.thread_time() > self._deadline:
+        thread, now = threading.current_thread(), time.thread_time()
+        self._used += now - self._readings.get(thread, 0.0)
+        self._readings[thread] = now
+        if self._used > _GLANCE_SECONDS:
             raise LimitReached("it takes too long to show at once")
 
 

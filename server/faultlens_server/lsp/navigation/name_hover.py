@@ -1,5 +1,7 @@
 """The part of a hover that tells what a name is."""
 
+from weakref import WeakKeyDictionary
+
 from faultlens.cspm.editing.descriptions import Glance, closed_body
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Binding, Kind
@@ -16,6 +18,8 @@ from faultlens_server.lsp.session import Cursor, Session
 
 _MOST_LISTED = 30
 
+_alphabets: WeakKeyDictionary[Model, dict[Binding, str]] = WeakKeyDictionary()
+
 
 @hover_section
 def name_hover(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
@@ -27,7 +31,10 @@ def name_hover(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
     paragraphs = [block(description.heading + value, "cspm")]
     paragraphs += map(escape, description.documentation.split("\n\n"))
     if navigator.model and name.binding and returns_process(navigator.model.type_of(name.binding)):
-        paragraphs.append(_alphabet(navigator.model, name.binding))
+        known = _alphabets.setdefault(navigator.model, {})
+        if name.binding not in known:
+            known[name.binding] = _alphabet(navigator.model, name.binding)
+        paragraphs.append(known[name.binding])
     return "\n\n".join(filter(None, paragraphs)), name.span
 
 
