@@ -1,5 +1,6 @@
 """Open, edit and save: what runs, what is published, and what is never shown."""
 
+import pytest
 from lsprotocol import types as lsp
 
 from tests.lsp.models import COOLING, ENDLESS, FAILS, HOLDS, QUICK, SLOW, VENDING
@@ -64,6 +65,58 @@ async def test_a_pass_is_not_shown_once_an_edit_may_have_broken_it(editor):
     assert verdicts(await document.settled())[HOLDS] == "stale"
     assert "passed" not in [each.code for each in document.diagnostics]
     assert "pass" not in (await document.lenses())[0].command.title
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("channel a : T", "channel a : T\nchannel b"),
+        ("X | Y", "X | Y | Z"),
+        ("[T=", "[F="),
+        ("f(_) = X", "f(Y) = Y\nf(_) = X"),
+        ("channel a", "RUN(A) = STOP\nchannel a"),
+        ("channel a", "P = STOP\nchannel a"),
+    ],
+)
+async def test_an_indirect_change_outdates_a_pass(editor, old, new):
+    script = (
+        "datatype T = X | Y\nchannel a : T\nf(_) = X\nP = a.f(X) -> P [] a.Y -> P\nassert P [T= RUN(Events)\n"
+    )
+    document = await editor.open("a.csp", script)
+    assert list(verdicts(await document.settled()).values()) == ["pass"]
+    document.replace(old, new)
+    assert [item["verdict"] for item in (await document.settled()).values()] == [None]
+
+
+async def test_a_failure_is_shown_once_where_a_fmea_file_takes_over_the_assertions(editor):
+    model = await editor.open("a.csp", VENDING)
+    faults = await editor.open("a.fmea", 'model "a.csp"\nfault Stuck in GOOD\n    halt\n')
+    assert verdicts(await faults.settled()) == {"A1": "pass", "Stuck": "pass"}
+    await model.settled()
+    assert [each.code for each in model.diagnostics] == ["passed", "assertion-failed"]
+
+
+async def test_a_hazard_that_a_fault_causes_is_not_shown_as_a_pass(editor):
+    editor.write("a.csp", VENDING)
+    text = 'model "a.csp"\nhazard WRONG: SPEC [T= GOOD\nfault Mixed in GOOD\n    corrupt tea to coffee\n'
+    faults = await editor.open("a.fmea", text)
+    await faults.settled()
+    assert [each.code for each in faults.diagnostics] == ["critical-set", "fault-hazardous"]
+    assert (await faults.lenses())[1].command.title.startswith("without faults: pass")
+    assert (await faults.hover("hazard")).startswith("**WRONG: 1 minimal critical set**")
+    found = await faults.ask("faultlens/explore", id="hazard:WRONG", replay=True)
+    assert [step["event"] for step in found["history"] if not step["hidden"]] == ["coin", "coffee"]
+
+
+async def test_the_lens_of_outdated_generated_faults_finds_them_again(editor):
+    editor.write("a.csp", VENDING)
+    faults = await editor.open("a.fmea", 'model "a.csp"\nenumerate GOOD\nrequire R: SPEC [F= GOOD\n')
+    assert len(await faults.settled()) > 2
+    faults.replace("[F=", "[T=")
+    (lens,) = (each for each in await faults.lenses() if each.range.start.line == 1)
+    assert lens.command.title.endswith(" stale · Run")
+    await editor.perform(lens)
+    assert {item["state"] for item in (await faults.settled()).values()} == {"done"}
 
 
 async def test_undo_brings_the_verdict_back(editor):

@@ -51,6 +51,24 @@ async def test_the_first_fault_creates_the_file_with_the_four_conditions(start_e
     ]
 
 
+async def test_the_light_bulb_gets_the_edit_of_a_new_file_only_when_it_asks(editor, line_block):
+    (editor.folder / "line_block.fmea").unlink()
+    model = await editor.open("line_block.csp")
+    context = lsp.CodeActionContext([], trigger_kind=lsp.CodeActionTriggerKind.Automatic)
+    params = lsp.CodeActionParams(model.identifier, lsp.Range(model.at(LV2), model.at(LV2)), context)
+    lazy = await editor.client.text_document_code_action_async(params)
+    eager = await model.actions(LV2)
+    assert [(each.title, each.edit) for each in lazy] == [(title, None) for title in eager]
+    assert await editor.client.code_action_resolve_async(lazy[0]) == eager[lazy[0].title]
+
+
+async def test_a_new_file_never_takes_the_place_of_another_models(editor, line_block):
+    editor.write("line_block.fmea", 'model "other.csp"\n')
+    model = await editor.open("line_block.csp")
+    creation, _ = titled(await model.actions(LV2), "Inject fault: ")[0].edit.document_changes
+    assert creation.uri.endswith("/line_block_2.fmea")
+
+
 async def test_a_fault_goes_into_the_fmea_file_that_names_the_model(editor, line_block):
     (editor.folder / "line_block.fmea").rename(editor.folder / "safety.fmea")
     model = await editor.open("line_block.csp")

@@ -17,6 +17,7 @@ async def test_hover_on_a_fault_shows_each_requirement(editor, line_block):
     hover = await document.hover("fault LV2")
     assert "R1: **fail**. Trace: `<detectors.OUT, signal_next.S5, sem.S4>`" in hover
     assert "R4: **fail**" in hover
+    assert "R4: **fail**" in await document.hover("with    signal_next")
     assert "never activated" in await document.hover("fault SV1")
 
 

@@ -24,7 +24,7 @@ async def test_a_counterexample_has_lanes_hidden_steps_and_places(editor, line_b
     assert "sd.S4" in [step["event"] for step in found["steps"] if step["hidden"]]
     assert set(found["components"]) == {"DETECTING_DEV", "LBC", "SIGNALLING_DEV"}
     assert found["allowed"] == ["sem.S3"]
-    place = found["steps"][0]["participants"][0]["location"]
+    place = next(step for step in found["steps"] if not step["hidden"])["participants"][0]["location"]
     assert place["uri"] == model.uri
     assert model.excerpt(place["range"]).startswith("detectors.OUT")
 

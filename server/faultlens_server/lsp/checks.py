@@ -132,7 +132,9 @@ class Checks:
         """Runs these items, or the whole file, whatever results they have. What is running goes on."""
         ledger = self.follow(root)
         ledger.forget_removed_items()
-        if ids is None and ledger.analysis.language is not FileKind.CSPM:
+        # Generated faults that an edit has outdated are gone by now, and only a whole run finds them again.
+        needs_all = ids is None or not {entry.id for entry in ledger.entries()}.issuperset(ids)
+        if needs_all and ledger.analysis.language is not FileKind.CSPM:
             if not any(run.is_whole for run in self.runs_of(root)):
                 self.cancel(root)
                 self._runs.append(Run(ledger, None, self._pool, self._server, self._on_change))
@@ -159,7 +161,8 @@ class Checks:
         root = now.analysis.path
         for run in self.runs_of(root):
             needed = run.still_needed(now)
-            same_file = not run.is_whole or run.version.meaning(None) == now.meaning(None)
+            is_script = now.analysis.language is FileKind.CSPM
+            same_file = is_script or run.version.meaning(None) == now.meaning(None)
             if needed == run.pending and same_file and run.version.conditions == now.conditions:
                 continue
             run.cancel()

@@ -27,7 +27,7 @@ def code_lenses(session: Session, params: lsp.CodeLensParams) -> list[lsp.CodeLe
             groups.setdefault((entry.item.span, entry.item.kind), []).append(entry)
     lenses = [
         lsp.CodeLens(session.positions.range(span), command)
-        for (span, _), entries in groups.items()
+        for (span, _), entries in sorted(groups.items())
         for command in _commands(session, ledger, entries)
     ]
     if ledger.analysis.language is FileKind.FMEA and "faultlens.showFaultMatrix" in session.client_commands:
@@ -40,6 +40,10 @@ def _commands(session: Session, ledger: Ledger, entries: list[Entry]) -> Iterato
     """For the items at one place: a single one, or the faults that a statement generates."""
     ids, first = [entry.id for entry in entries], entries[0]
     title = status(first) if len(entries) == 1 else _tally(entries)
+    if len(entries) == 1 and first.id not in ledger.version.items:
+        title = f"{first.item.name}: {title}"
+    elif ledger.analysis.study and first.item.kind is ItemKind.ASSERTION:
+        title = f"without faults: {title}"
     if any(entry.state is State.RUNNING for entry in entries):
         yield command_on(session, ledger, f"{title} · Cancel", CANCEL, ids=ids)
     elif all(entry.state is State.DONE for entry in entries):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from lsprotocol import types as lsp
 
+from faultlens.checking.items import ItemKind
 from faultlens.checking.results import ItemResult, PrintResult
 from faultlens.faults.results import Effect, FaultResult, Origin
 from faultlens.reports.findings import findings
@@ -13,6 +14,8 @@ from faultlens.source.diagnostics import Diagnostic, Note, Severity
 from faultlens.source.spans import Span
 from faultlens_server.lsp.ledger import Ledger
 from faultlens_server.lsp.positions import Positions
+
+FAULT_ACTS_HERE = "fault-acts-here"
 
 _SEVERITIES = {
     Severity.ERROR: lsp.DiagnosticSeverity.Error,
@@ -25,14 +28,21 @@ _SEVERITIES = {
 def diagnostics_of(ledger: Ledger, show_passes: bool) -> Iterator[Diagnostic]:
     yield from ledger.analysis.diagnostics
     yield from ledger.remarks
-    results = [(entry.item.span, entry.result) for entry in ledger.entries() if entry.result]
-    for span, result in results:
+    entries = ledger.entries()
+    results = [(entry.item, entry.result) for entry in entries if entry.result]
+    # On a hazard's line, a pass without faults would read as if the hazard could not occur.
+    hazards = {entry.item.span for entry in entries if entry.item.kind is ItemKind.HAZARD}
+    for item, result in results:
         yield from getattr(result, "diagnostics", ())
         found = findings(result)
         yield from found
-        if show_passes and not found and not _is_generated(result):
+        is_beside_hazard = item.kind is ItemKind.ASSERTION and item.span in hazards
+        if show_passes and not (found or is_beside_hazard or _is_generated(result)):
             yield Diagnostic(
-                "value" if isinstance(result, PrintResult) else "passed", summary(result), span, Severity.HINT
+                "value" if isinstance(result, PrintResult) else "passed",
+                summary(result),
+                item.span,
+                Severity.HINT,
             )
     yield from _harmful_places([result for _, result in results if isinstance(result, FaultResult)])
 
@@ -74,4 +84,4 @@ def _harmful_places(results: list[FaultResult]) -> Iterator[Diagnostic]:
             message = (
                 f"{count(len(here), 'harmful fault')} of {home} act here, {hazardous or 'none'} hazardous."
             )
-        yield Diagnostic("fault-acts-here", message, span, Severity.HINT, notes)
+        yield Diagnostic(FAULT_ACTS_HERE, message, span, Severity.HINT, notes)

@@ -5,6 +5,7 @@ import logging
 
 from lsprotocol import types as lsp
 
+from faultlens.checking.items import ItemKind
 from faultlens.reports.markdown import describe, escape
 from faultlens.reports.tree_hover import describe_node
 from faultlens.source.spans import Span
@@ -41,14 +42,31 @@ def _results(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
     entries = session.checks.current(cursor.analysis.path).entries_at(
         cursor.source.path, cursor.line, cursor.column
     )
+    # The line of a tree's top also names its inputs, which have figures of their own.
+    entries = [
+        each
+        for each in entries
+        if each.item.kind is not ItemKind.TREE or each.item.span.contains(cursor.line, cursor.column)
+    ]
     if not entries:
         return None
     if len(entries) <= _MOST_DESCRIBED:
-        text = _RULE.join(describe(entry.result) if entry.result else _line(entry) for entry in entries)
+        entries.sort(key=lambda entry: entry.item.kind is ItemKind.ASSERTION)
+        text = _RULE.join(_section(entry, cursor) for entry in entries)
     else:
         rest = [f"and {len(entries) - _MOST_LISTED} more"] if len(entries) > _MOST_LISTED else []
         text = "\n".join(f"- {line}" for line in [*map(_line, entries[:_MOST_LISTED]), *rest])
-    return text, entries[0].item.span
+    span = entries[0].item.span
+    if not span.contains(cursor.line, cursor.column):
+        span = Span(span.path, cursor.line, 1, cursor.line, len(cursor.source.line(cursor.line)) + 1)
+    return text, span
+
+
+def _section(entry: Entry, cursor: Cursor) -> str:
+    if entry.result is None:
+        return _line(entry)
+    is_fault_free = cursor.analysis.study and entry.item.kind is ItemKind.ASSERTION
+    return ("Without faults, " if is_fault_free else "") + describe(entry.result)
 
 
 def _line(entry: Entry) -> str:
@@ -61,6 +79,8 @@ def _tree_node(session: Session, cursor: Cursor) -> tuple[str, Span] | None:
     if not tree or not name:
         return None
     entries = session.checks.current(cursor.analysis.path).entries()
+    if any(each.result and each.item.span == name.span for each in entries):
+        return None  # The result of a top says it all.
     text = describe_node(
         tree, name.text, [each.result for each in entries if isinstance(each.result, TreeResult)]
     )

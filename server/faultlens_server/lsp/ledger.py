@@ -10,6 +10,7 @@ from faultlens.checking.items import Item
 from faultlens.checking.options import CheckOptions
 from faultlens.checking.results import ItemResult
 from faultlens.engine.results import AssertionResult, Verdict
+from faultlens.faults.actions import fault_at
 from faultlens.source.diagnostics import Diagnostic
 from faultlens.source.limits import Limits
 from faultlens.source.spans import SourceText
@@ -116,7 +117,15 @@ class Ledger:
         items = dict(self.version.items)
         for id_, generated in self._generated.items():
             items.setdefault(id_, generated.placed_in(self.version))
-        return [self._entry(id_, item) for id_, item in items.items()]
+        entries = [self._entry(id_, item) for id_, item in items.items()]
+        if self.is_complete:
+            # Of a script's own assertions, a campaign takes as its requirements only those that hold.
+            return [
+                each
+                for each in entries
+                if each.item.span.path == self.analysis.path or each.state in (State.DONE, State.RUNNING)
+            ]
+        return entries
 
     def _entry(self, id_: str, item: Item) -> Entry:
         record = self._results.get(id_)
@@ -129,7 +138,13 @@ class Ledger:
         return Entry(id_, item, State.DONE, record.placed_in(self.version))
 
     def entries_at(self, path: str, line: int, column: int) -> list[Entry]:
-        """The items at a place, or else those on its line."""
+        """The items at a place, or else those on its line. A fault has all the lines of its statement."""
+        if (
+            self.analysis.study
+            and path == self.analysis.path
+            and (fault := fault_at(self.analysis.study, line))
+        ):
+            line = fault.span.line
         on_line = [
             entry
             for entry in self.entries()

@@ -126,7 +126,7 @@ async def _fetch_settings(session: Session) -> None:
     if session.client_can("workspace.configuration"):
         params = lsp.ConfigurationParams([lsp.ConfigurationItem(section="faultlens")])
         sections = await session.server.workspace_configuration_async(params)
-        if sections and sections[0] is not None:
+        if sections and sections[0]:
             _apply_settings(session, sections[0])
 
 

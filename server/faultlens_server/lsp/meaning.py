@@ -1,5 +1,6 @@
 """What a result depends on. While that stays the same, the result is current."""
 
+import re
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
 
@@ -12,6 +13,8 @@ from faultlens.source.spans import SourceText, Span
 from faultlens.source.statements import split_statements
 from faultlens_server.lsp.analyses import Analysis
 from faultlens_server.lsp.documents import has_statements, is_script
+
+_SPACES_OR_QUOTED = re.compile(r"""(?P<quoted>"(?:[^"\\]|\\.)*"|'\\?.'|`[^`]*`)| +""")
 
 
 class Meanings:
@@ -46,10 +49,11 @@ class Meanings:
 
 @lru_cache(maxsize=64)
 def _code(source: SourceText) -> str:
-    """The text without comments and blank lines. Line breaks stay, since they can end a declaration."""
+    """The text without comments and blank lines. Line breaks and indentation stay, as they can matter."""
     if has_statements(source.path):
+        lines = (line for statement in split_statements(source)[0] for line in statement.lines())
         return "\n".join(
-            "\n ".join(line.text for line in each.lines()) for each in split_statements(source)[0]
+            f"{line.span.column} {_SPACES_OR_QUOTED.sub(_one_space, line.text)}" for line in lines
         )
     if not is_script(source.path):
         return source.text
@@ -57,10 +61,12 @@ def _code(source: SourceText) -> str:
     for token in scan(source.text):
         if token.kind != "COMMENT":
             gap = source.text[done : token.start]
-            if "\n" in gap or "\r" in gap or not done:
-                parts.append("\n" if gap[-1:] in ("\n", "\r", "") else "\n ")
-            elif gap:
-                parts.append(" ")
+            line_start = max(gap.rfind("\n"), gap.rfind("\r")) + 1
+            parts.append(f"\n{len(gap) - line_start} " if line_start or not done else " " * bool(gap))
             parts.append(token.text)
             done = token.end
     return "".join(parts)
+
+
+def _one_space(match: re.Match[str]) -> str:
+    return match["quoted"] or " "

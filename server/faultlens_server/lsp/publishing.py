@@ -6,10 +6,12 @@ from lsprotocol import types as lsp
 from pygls.capabilities import get_capability
 from pygls.lsp.server import LanguageServer
 
+from faultlens.checking.analysis import in_order
 from faultlens.source.diagnostics import Diagnostic
+from faultlens.source.spans import Span
 from faultlens_server.lsp.checks import Checks
-from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
-from faultlens_server.lsp.documents import Documents
+from faultlens_server.lsp.diagnostics import FAULT_ACTS_HERE, diagnostics_of, lsp_diagnostic
+from faultlens_server.lsp.documents import Documents, is_script
 from faultlens_server.lsp.items import Json, file_items
 from faultlens_server.lsp.positions import Positions
 
@@ -51,12 +53,18 @@ class Publisher:
 
 
 def _current_diagnostics(checks: Checks) -> dict[str, list[Diagnostic]]:
-    """By file, and each once: a script's error is also an error of each `.fmea` file that reads it."""
-    unique: dict[object, Diagnostic] = {}
-    for root, ledger in checks.ledgers.items():
-        for each in (*checks.settings_errors[root], *diagnostics_of(ledger, checks.settings.show_passes)):
-            unique.setdefault((each.span, each.code, each.message), each)
-    by_path = defaultdict(list)
-    for each in sorted(unique.values(), key=lambda each: (each.span, each.code, each.message)):
-        by_path[each.span.path].append(each)
+    """By file, and each once: a `.fmea` file repeats its script's errors, and may repeat its assertions."""
+    by_path: dict[str, list[Diagnostic]] = defaultdict(list)
+    said: set[tuple[Span, str]] = set()
+    for root in sorted(checks.ledgers, key=lambda root: (not is_script(root), root)):
+        found = in_order(
+            [
+                *checks.settings_errors[root],
+                *diagnostics_of(checks.ledgers[root], checks.settings.show_passes),
+            ]
+        )
+        for each in found:
+            if (each.span, each.code) not in said:
+                by_path[each.span.path].append(each)
+        said.update((each.span, each.code) for each in found if each.code != FAULT_ACTS_HERE)
     return by_path

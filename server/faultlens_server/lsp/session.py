@@ -111,8 +111,13 @@ class Session:
         """
         await self._question_turn.acquire()
         answer = asyncio.wrap_future(self._question_pool.submit(function, *arguments))
-        answer.add_done_callback(lambda _: self._question_turn.release())
+        answer.add_done_callback(self._end_turn)
         return await asyncio.shield(answer)
+
+    def _end_turn(self, answer: asyncio.Future[Any]) -> None:
+        self._question_turn.release()
+        if not answer.cancelled():
+            answer.exception()  # If the asker has left, asyncio would log it as never retrieved.
 
     def show_file(self, path: str, line: int = 1) -> None:
         if self.client_can("window.show_document.support"):

@@ -1,10 +1,13 @@
 """Which code actions there are at a place."""
 
+import asyncio
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
+import attrs
 from lsprotocol import types as lsp
 
 from faultlens.checking.items import ItemKind
@@ -15,33 +18,57 @@ from faultlens.faults.document import model_path_of
 from faultlens.faults.results import FaultResult, FmeaResult, HazardResult
 from faultlens.faults.study import Study
 from faultlens.faults.suggestions import fmea_path_for
+from faultlens.source.diagnostics import InputError
+from faultlens.source.limits import LimitReached
 from faultlens.source.spans import SourceText, Span
 from faultlens_server.lsp.actions.drafting import script_actions, tree_actions
-from faultlens_server.lsp.actions.writing import Offer, code_action
+from faultlens_server.lsp.actions.writing import Offer, can_create_files, code_action
 from faultlens_server.lsp.diagnostics import diagnostics_of, lsp_diagnostic
-from faultlens_server.lsp.features import feature
+from faultlens_server.lsp.features import RequestFailed, feature
 from faultlens_server.lsp.ledger import Ledger
 from faultlens_server.lsp.session import Cursor, Session
 from faultlens_server.lsp.targets import command_on
 from faultlens_server.lsp.views.mutant import OPEN_MUTANT
 
 _QUICK_FIX, _REFACTOR = lsp.CodeActionKind.QuickFix, lsp.CodeActionKind.Refactor
+# A quick fix must not wait for actions that have to evaluate a large model.
+_SECONDS_TO_HOLD_A_FIX = 0.5
 
 
-@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([_QUICK_FIX, _REFACTOR]))
+@feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([_QUICK_FIX, _REFACTOR], resolve_provider=True))
 async def code_actions(session: Session, params: lsp.CodeActionParams) -> list[Offer]:
-    cursor = session.cursor_at(params.text_document.uri, params.range.start)
-    wanted = params.context.only or (_QUICK_FIX, _REFACTOR)
-    drafted = await _drafted(session, cursor) if _REFACTOR in wanted else []
-    if session.analyses.changed_inputs(cursor.analysis):
-        return []
-    ledger = session.ledger(params.text_document.uri)
-    actions = [code_action(session, each, cursor.source.path) for each in drafted]
+    uri, wanted = params.text_document.uri, params.context.only or (_QUICK_FIX, _REFACTOR)
+    cursor, ledger = session.cursor_at(uri, params.range.start), session.ledger(uri)
+    offers: list[Offer] = []
     if _QUICK_FIX in wanted:
-        actions[:0] = _quick_fixes(session, ledger, session.positions.span(cursor.source, params.range))
-    if _REFACTOR in wanted and ledger.analysis.study:
-        actions += _fault_actions(session, ledger, ledger.analysis.study, cursor.line)
-    return actions
+        offers += _quick_fixes(session, ledger, session.positions.span(cursor.source, params.range))
+    if _REFACTOR not in wanted:
+        return offers
+    if ledger.analysis.study:
+        return [*offers, *_fault_actions(session, ledger, ledger.analysis.study, cursor.line)]
+    with suppress(TimeoutError, LimitReached, InputError):
+        async with asyncio.timeout(_SECONDS_TO_HOLD_A_FIX if offers else None):
+            offers += await _drafted(session, cursor, lazily=_is_for_the_light_bulb(session, params))
+    return [] if session.analyses.changed_inputs(cursor.analysis) else offers
+
+
+@feature(lsp.CODE_ACTION_RESOLVE)
+async def resolve(session: Session, action: lsp.CodeAction) -> lsp.CodeAction:
+    if action.edit or not action.data:
+        return action
+    path, line, column = action.data
+    cursor = Cursor(session.documents.source(path), line, column, session.analysis(path))
+    for offer in await _drafted(session, cursor, lazily=False):
+        if isinstance(offer, lsp.CodeAction) and offer.title == action.title:
+            return offer
+    raise RequestFailed("The file has changed, and this action no longer fits.")
+
+
+def _is_for_the_light_bulb(session: Session, params: lsp.CodeActionParams) -> bool:
+    """Such requests come with every keystroke, and their client can ask for an edit when it needs one."""
+    resolvable = session.client_can("text_document.code_action.resolve_support.properties") or ()
+    is_automatic = params.context.trigger_kind == lsp.CodeActionTriggerKind.Automatic
+    return is_automatic and "edit" in resolvable and can_create_files(session)
 
 
 def _quick_fixes(session: Session, ledger: Ledger, selection: Span) -> Iterator[lsp.CodeAction]:
@@ -83,20 +110,27 @@ def _fault_actions(session: Session, ledger: Ledger, study: Study, line: int) ->
         yield command_on(session, ledger, title, name, id=entry.id)
 
 
-async def _drafted(session: Session, cursor: Cursor) -> list[Action]:
+async def _drafted(session: Session, cursor: Cursor, lazily: bool) -> list[Offer]:
     analysis, place = cursor.analysis, (cursor.source.path, cursor.line, cursor.column)
-    if analysis.tree:
-        is_for_control = any(not node.kind.is_classical for node in analysis.tree.nodes.values())
-        return await session.compute(tree_actions, analysis.snapshot) if is_for_control else []
+    if analysis.tree and any(not node.kind.is_classical for node in analysis.tree.nodes.values()):
+        actions = await session.compute(tree_actions, analysis.snapshot)
+        return [code_action(session, each, cursor.source.path) for each in actions]
     if analysis.language is not FileKind.CSPM or analysis.model is None or not os.path.isfile(analysis.path):
         return []
     if not any(isinstance(node, n.Definition) for node in analysis.model.script.nodes_at(*place)):
         return []
     path, fmea = _fault_file(session, analysis.path)
+    if lazily and fmea is None:
+        # The conditions of a new file take checks to find, and the titles are the same without them.
+        actions = await session.compute(script_actions, analysis.snapshot, *place, SourceText(path, ""))
+        offers = (code_action(session, Action(each.title, path, new_text=""), place[0]) for each in actions)
+        return [
+            attrs.evolve(each, edit=None, data=place) for each in offers if isinstance(each, lsp.CodeAction)
+        ]
     actions = await session.compute(script_actions, analysis.snapshot, *place, fmea)
     if _fault_file(session, analysis.path) != (path, fmea):
         return []
-    return [replace(each, path=path) for each in actions]
+    return [code_action(session, replace(each, path=path), cursor.source.path) for each in actions]
 
 
 def _fault_file(session: Session, model: str) -> tuple[str, SourceText | None]:

@@ -35,9 +35,7 @@ def code_action(session: Session, action: Action, offered_in: str) -> Offer:
     elif old := session.documents.find(action.path):
         title += f" (replaces {os.path.basename(old.path)})" if old.text.strip() else ""
         edit = session.workspace_edit([Edit(old.span(0, len(old.text)), action.new_text)])
-    elif lsp.ResourceOperationKind.Create in (
-        session.client_can("workspace.workspace_edit.resource_operations") or ()
-    ):
+    elif can_create_files(session):
         edit = _creation(uri, action.new_text)
     else:
         return lsp.Command(title, _CREATE_FILE, arguments=[{"uri": uri, "text": action.new_text}])
@@ -45,6 +43,11 @@ def code_action(session: Session, action: Action, offered_in: str) -> Offer:
     if session.reveals_edits and action.path != offered_in:
         offer.command = lsp.Command(title, _REVEAL, arguments=[{"uri": uri, "line": _first_new_line(action)}])
     return offer
+
+
+def can_create_files(session: Session) -> bool:
+    operations = session.client_can("workspace.workspace_edit.resource_operations") or ()
+    return lsp.ResourceOperationKind.Create in operations
 
 
 def _creation(uri: str, text: str) -> lsp.WorkspaceEdit:

@@ -40,10 +40,9 @@ def open_mutant(session: Session, params: Target) -> None:
 
 
 def _preview(session: Session, target: Target) -> tuple[FaultInfo, SourceText]:
-    study, entries = session.ledger(target.uri).analysis.study, targeted(session, target)
-    if study:
-        line = target.position.line + 1 if target.position else entries[0].item.span.line if entries else 0
-        judged = (entry.result.fault for entry in entries if isinstance(entry.result, FaultResult))
-        if fault := fault_at(study, line) or next(judged, None):
+    study = session.ledger(target.uri).analysis.study
+    for entry in targeted(session, target):
+        judged = entry.result.fault if isinstance(entry.result, FaultResult) else None
+        if study and (fault := fault_at(study, entry.item.span.line) or judged):
             return fault, mutant_preview(study, fault)
     raise RequestFailed("There is no fault here.")
