@@ -24,7 +24,11 @@ return {
       start_in(vim.fs.root(buffer, { 'faultlens.toml', '.git' }) or vim.fs.dirname(file))
     end
   end,
-  init_options = { items = true, clientCommands = vim.tbl_keys(commands) },
+  init_options = { items = true, revealEdits = true, clientCommands = vim.tbl_keys(commands) },
+  before_init = function(params, config)
+    -- So that they already hold for the first file that is opened.
+    params.initializationOptions.settings = vim.tbl_get(config, 'settings', 'faultlens')
+  end,
   commands = commands,
   handlers = {
     ['faultlens/didChangeItems'] = function(_, _, context)

@@ -6,13 +6,15 @@ syntax iskeyword @,48-57,_,'
 " Comments nest and may be long, so only a reading from the top knows where they end.
 syntax sync fromstart
 
-syntax keyword cspmDeclaration channel datatype subtype nametype transparent external
+syntax keyword cspmDeclaration channel datatype subtype nametype external
 syntax keyword cspmDeclaration module exports endmodule instance Timed
 syntax keyword cspmDirective assert print include
 syntax keyword cspmKeyword if then else let within and or not
 syntax keyword cspmConstant true false True False STOP SKIP DIV
 syntax keyword cspmType Bool Int Char Event Events Proc
 
+" As an argument of `syntax keyword`, this word would be an option.
+syntax match cspmDeclaration /\<transparent\>/
 syntax match cspmFunction /\<\a\k*\ze(/
 syntax match cspmFunction /^\a\k*\ze\s*=[=>]\@!/
 syntax match cspmNumber /\<\d\+\>/

@@ -7,7 +7,7 @@ syntax keyword faulttreeStatement top gate basic house parameter ccf substitute 
 syntax keyword faulttreeStatement mission require incomplete model verify
 syntax keyword faulttreeModifier controllable uncontrollable observable unobservable rare forced
 syntax keyword faulttreeClause probability rate order above on from until of gates with faults unless
-syntax keyword faulttreeClause start before factors implies beta mgl alpha phi
+syntax keyword faulttreeClause initially start before factors implies beta mgl alpha phi
 syntax keyword faulttreeGate and or atleast not xor nand nor iff imply cardinality
 syntax keyword faulttreeGate cand cor c2e e2c ecand ceand timeout
 syntax match faulttreeName /\k\+/ contained

@@ -44,7 +44,7 @@ export function activate(context: vscode.ExtensionContext): void {
       if (target) await showMutant(target);
     },
     showFaultMatrix: (argument) => matrix.show({ uri: toTarget(argument).uri }),
-    showTree: (argument) => tree.show({ uri: toTarget(argument).uri, highlight: [] }),
+    showTree: (argument) => tree.show({ ...toTarget(argument), highlight: [] }),
     explore: async (argument) => {
       const subject = await chooseProcess(server, argument);
       if (!subject) return;

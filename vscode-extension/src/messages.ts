@@ -4,15 +4,24 @@ import type {
   Exploration,
   FaultMatrix,
   Location,
+  Step,
   TransitionSystem,
   TreeDrawing,
 } from "./protocol";
+
+export interface ExplorerContent {
+  exploration: Exploration;
+  processes: string[];
+  graph: TransitionSystem | null;
+  /** For next steps that look alike, by their index: the steps that are possible after each. */
+  sequels: Record<number, Step[]>;
+}
 
 export type Content =
   | { view: "counterexample"; counterexample: Counterexample }
   | { view: "matrix"; matrix: FaultMatrix }
   | { view: "tree"; drawing: TreeDrawing; highlight: string[] }
-  | { view: "explorer"; exploration: Exploration; processes: string[]; graph: TransitionSystem | null };
+  | ({ view: "explorer" } & ExplorerContent);
 
 export interface Page {
   content: Content | null;

@@ -6,12 +6,13 @@ export type Verdict = "pass" | "fail" | "unknown" | "error";
 
 export interface Item {
   id: string;
-  kind: "assertion" | "fault" | "hazard" | "tree";
+  kind: "assertion" | "print" | "fault" | "hazard" | "tree";
   label: string;
   location: Location;
   state: "idle" | "running" | "done" | "stale";
   verdict: Verdict | null;
   summary: string;
+  message: string | null;
   seconds: number | null;
   counterexamples: string[];
 }
@@ -19,6 +20,7 @@ export interface Item {
 export interface FileItems {
   uri: string;
   items: Item[];
+  running: boolean;
 }
 
 export interface Target {
@@ -114,7 +116,7 @@ export interface Requests {
   counterexample: [Target, Counterexample | null];
   faultMatrix: [{ uri: string }, FaultMatrix];
   mutant: [Target, { name: string; text: string; original: string }];
-  treeSvg: [{ uri: string; highlight: string[] }, TreeDrawing | null];
+  treeSvg: [{ uri: string; id?: string; highlight: string[] }, TreeDrawing | null];
   processes: [Target, { processes: string[]; atCursor: string | null }];
   explore: [Subject & { path?: number[]; replay?: boolean }, Exploration];
   transitionSystem: [Subject & { path: number[] }, TransitionSystem];

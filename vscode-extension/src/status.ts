@@ -21,6 +21,8 @@ export function createStatusItem(server: Server): vscode.Disposable {
 
   function update(): void {
     const editor = modelEditor();
+    // Unlike resourceLangId, this keeps the commands in the palette while a view has the focus.
+    void vscode.commands.executeCommand("setContext", "faultlens.language", editor?.document.languageId);
     if (!editor) return status.hide();
     const broken = server.state === "missing" || server.state === "stopped";
     status.backgroundColor = broken ? new vscode.ThemeColor("statusBarItem.warningBackground") : undefined;

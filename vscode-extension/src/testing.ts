@@ -1,10 +1,13 @@
 // Assertions, faults and trees in the Test Explorer and the gutter.
+import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
 import { fileName, toRange } from "./documents";
 import { describe } from "./errors";
 import type { FileItems, Item, Target } from "./protocol";
 import type { Server } from "./server/connection";
 
+/** For a test that may show an old result, so that the next one is reported even if it is the same. */
+const UNTOLD = "";
 const MODELS = "**/*.{csp,cspm,fdr,fdr2,fmea,ft}";
 
 export class Tests implements vscode.Disposable {
@@ -66,10 +69,17 @@ export class Tests implements vscode.Disposable {
   }
 
   private setChildren(file: vscode.TestItem, items: Item[]): [vscode.TestItem, Item][] {
+    const known = new Map(childrenOf(file).map((test) => [itemId(test), test]));
     const pairs = items.map((item, index): [vscode.TestItem, Item] => {
-      const id = `${file.id}#${item.id}`;
-      const test =
-        file.children.get(id) ?? this.controller.createTestItem(id, "", vscode.Uri.parse(item.location.uri));
+      let test = known.get(item.id);
+      // The gutter shows a test's last result for good, even an invalidated one. Only a new test has none.
+      if (!test || (lacksResult(item) && this.shown.has(test))) {
+        test = this.controller.createTestItem(
+          `${randomUUID()} ${item.id}`,
+          "",
+          vscode.Uri.parse(item.location.uri),
+        );
+      }
       test.label = item.label;
       test.range = toRange(item.location);
       test.sortText = String(index).padStart(6, "0");
@@ -80,22 +90,20 @@ export class Tests implements vscode.Disposable {
     return pairs;
   }
 
-  private mirror({ uri, items }: FileItems): void {
+  private mirror({ uri, items, running }: FileItems): void {
     const file = items.length ? this.file(uri) : this.controller.items.get(uri);
     if (!file) return;
-    if (items.length) {
-      for (const [test, item] of this.setChildren(file, items)) this.report(file, test, item);
-    } else {
-      this.forget(file);
-    }
+    const pairs = items.length ? this.setChildren(file, items) : [];
+    for (const [test, item] of pairs) this.report(file, test, item);
+    if (!items.length) this.forget(file);
     const open = this.runs.get(uri);
-    if (open && !open.requested && !items.some((item) => item.state === "running")) {
+    if (open && !open.requested && !running) {
       open.run.end();
       this.runs.delete(uri);
     }
     this.withCounterexample.set(
       uri,
-      items.filter((item) => item.counterexamples.length).map((item) => `${uri}#${item.id}`),
+      pairs.filter(([, item]) => item.counterexamples.length).map(([test]) => test.id),
     );
     void vscode.commands.executeCommand(
       "setContext",
@@ -109,7 +117,7 @@ export class Tests implements vscode.Disposable {
     this.controller.invalidateTestResults(file);
     file.children.forEach((test) => {
       test.description = undefined;
-      this.shown.delete(test);
+      this.shown.set(test, UNTOLD);
     });
     const open = vscode.workspace.textDocuments.some((document) => document.uri.toString() === file.id);
     if (open) file.children.replace([]);
@@ -117,20 +125,20 @@ export class Tests implements vscode.Disposable {
 
   private report(file: vscode.TestItem, test: vscode.TestItem, item: Item): void {
     const showing = `${item.state} ${item.verdict} ${item.summary}`;
-    if (this.shown.get(test) === showing) return;
+    if (lacksResult(item) || this.shown.get(test) === showing) return;
     this.shown.set(test, showing);
-    if (item.state === "idle" || item.state === "stale") return this.controller.invalidateTestResults(test);
 
     const { run, requested } = this.runs.get(file.id) ?? this.beginMirroring(file);
     const milliseconds = item.seconds === null ? undefined : item.seconds * 1000;
     // After a save the diagnostic and the lens already say this, and a message would be a third copy on the line.
-    const messages = requested ? [new vscode.TestMessage(item.summary)] : [];
+    const messages = requested ? [new vscode.TestMessage(item.message ?? item.summary)] : [];
     if (item.state === "running") run.started(test);
     else if (item.verdict === "pass") run.passed(test, milliseconds);
     else if (item.verdict === "fail") run.failed(test, messages, milliseconds);
     // Undecided is no skip: VS Code would show a file with passes and skips as passed.
     else run.errored(test, messages, milliseconds);
-    if (item.state === "done") run.appendOutput(`${file.label}: ${item.label}: ${item.summary}\r\n`);
+    if (item.state === "done")
+      run.appendOutput(`${file.label}: ${item.label}: ${item.message ?? item.summary}\r\n`);
   }
 
   private beginMirroring(file: vscode.TestItem) {
@@ -153,12 +161,14 @@ export class Tests implements vscode.Disposable {
       const chosen = request.include ?? [...this.controller.items].map(([, file]) => file);
       for (const file of new Set(chosen.map((test) => test.parent ?? test))) {
         if (token.isCancellationRequested || request.exclude?.includes(file)) continue;
+        // Listing may renew the tests, so they are told by their items.
+        const idsIn = (tests: readonly vscode.TestItem[] = []) =>
+          new Set(tests.filter((test) => test.parent === file).map(itemId));
+        const [included, excluded] = [idsIn(chosen), idsIn(request.exclude)];
         await this.listItems(file);
-        const tests = [...file.children]
-          .map(([, test]) => test)
-          .filter(
-            (test) => (chosen.includes(file) || chosen.includes(test)) && !request.exclude?.includes(test),
-          );
+        const tests = childrenOf(file).filter(
+          (test) => (chosen.includes(file) || included.has(itemId(test))) && !excluded.has(itemId(test)),
+        );
         if (tests.length) await this.runFile(file, tests, run, token);
       }
     } finally {
@@ -177,12 +187,12 @@ export class Tests implements vscode.Disposable {
     this.runs.set(file.id, { run, requested: true });
     const cancelling = this.cancelWith(token, file);
     for (const test of tests) {
-      this.shown.delete(test);
+      if (this.shown.has(test)) this.shown.set(test, UNTOLD);
       run.enqueued(test);
     }
     try {
-      const { items } = await this.server.request("run", { uri: file.id, ids: tests.map(itemId) });
-      this.mirror({ uri: file.id, items });
+      const result = await this.server.request("run", { uri: file.id, ids: tests.map(itemId) });
+      this.mirror({ ...result, uri: file.id });
     } catch (error) {
       for (const test of tests) run.errored(test, new vscode.TestMessage(describe(error)));
     } finally {
@@ -192,9 +202,17 @@ export class Tests implements vscode.Disposable {
   }
 }
 
-/** A test's id holds its file's, since a menu's `when` clause sees only the id. A URI has no bare `#`. */
+function childrenOf(file: vscode.TestItem): vscode.TestItem[] {
+  return [...file.children].map(([, test]) => test);
+}
+
+/** A test's id is a UUID, a space, and the id of its item. */
 function itemId(test: vscode.TestItem): string {
-  return test.id.slice(test.id.indexOf("#") + 1);
+  return test.id.slice(test.id.indexOf(" ") + 1);
+}
+
+function lacksResult({ state }: Item): boolean {
+  return state === "idle" || state === "stale";
 }
 
 export function testTarget(test: vscode.TestItem): Target {

@@ -6,17 +6,17 @@ import "./canvas.css";
 const STEP = 1.25;
 const MARGIN = 32;
 /** Below this scale text cannot be read, so a large drawing scrolls unless the user asks to see it whole. */
-const READABLE = 0.6;
+const READABLE = 0.7;
 
-export function Canvas({
-  width,
-  height,
-  children,
-}: {
+interface Props {
   width: number;
   height: number;
+  /** How far across the drawing begins to be read. A drawing too wide to fit is scrolled to there. */
+  startX: number;
   children: ComponentChildren;
-}) {
+}
+
+export function Canvas({ width, height, startX, children }: Props) {
   const frame = useRef<HTMLDivElement>(null);
   const [space, setSpace] = useState({ width, height });
   const [zoom, setZoom] = useState<number | "whole" | null>(null);
@@ -31,8 +31,8 @@ export function Canvas({
   }, []);
   useLayoutEffect(() => {
     const element = frame.current!;
-    if (zoom === null) element.scrollLeft = (element.scrollWidth - element.clientWidth) / 2;
-  }, [space.width, width, zoom]);
+    if (zoom === null) element.scrollLeft = (element.scrollWidth * startX) / width - element.clientWidth / 2;
+  }, [space.width, width, startX, zoom]);
 
   const whole = Math.max(0.01, Math.min(space.width / width, space.height / height, 1.2));
   const scale = zoom === "whole" ? whole : (zoom ?? Math.max(whole, READABLE));

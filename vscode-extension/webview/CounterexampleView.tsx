@@ -105,7 +105,7 @@ function comparison(
       return [
         offers,
         ...required.map((events, index): [string, ComponentChildren] => [
-          index === 0 ? "Specification requires" : "or",
+          index > 0 ? "or" : event ? "The trace needs" : "Specification requires",
           <Events events={events} tone={(one) => (offered.includes(one) ? "good" : "bad")} />,
         ]),
       ];

@@ -1,5 +1,5 @@
 import { useMemo, useState } from "preact/hooks";
-import type { Exploration, TransitionSystem } from "../src/protocol";
+import type { ExplorerContent } from "../src/messages";
 import "./explorer.css";
 import { send } from "./host";
 import { counted, Toggle } from "./parts";
@@ -9,13 +9,7 @@ import { StateGraph } from "./StateGraph";
 const MOST_CHOICES = 200;
 const FILTER_FROM = 8;
 
-interface Props {
-  exploration: Exploration;
-  processes: string[];
-  graph: TransitionSystem | null;
-}
-
-export function ExplorerView({ exploration, processes, graph }: Props) {
+export function ExplorerView({ exploration, processes, graph, sequels }: ExplorerContent) {
   const { process, path, history } = exploration;
   const [typed, setTyped] = useState(process);
   const rows = useMemo(() => toRows(history), [history]);
@@ -72,12 +66,13 @@ export function ExplorerView({ exploration, processes, graph }: Props) {
       ) : (
         <p class="caption muted start">At the start. Choose what happens first.</p>
       )}
-      <Choices {...exploration} />
+      <Choices exploration={exploration} sequels={sequels} />
     </>
   );
 }
 
-function Choices({ path, history, state, steps }: Exploration) {
+function Choices({ exploration, sequels }: Pick<ExplorerContent, "exploration" | "sequels">) {
+  const { path, history, state, steps } = exploration;
   const [filter, setFilter] = useState("");
   const filtering = steps.length >= FILTER_FROM;
   const matching = steps
@@ -110,6 +105,11 @@ function Choices({ path, history, state, steps }: Exploration) {
                 {step.hidden && "τ "}
                 {eventText(step)}
               </code>
+              {sequels[index] && (
+                <span class="sequel">
+                  then {[...new Set(sequels[index].map(eventText))].join(", ") || "nothing"}
+                </span>
+              )}
               <span class="muted">{step.participants.map(({ component }) => component).join(", ")}</span>
             </button>
           </li>
@@ -118,8 +118,10 @@ function Choices({ path, history, state, steps }: Exploration) {
           <li class="muted">and {matching.length - MOST_CHOICES} more: filter to see them</li>
         )}
       </ul>
-      <p class="now">
-        <span class="muted">State</span> <code>{state}</code>
+      <p class="now" aria-label="Current state">
+        {state.split(" ‖ ").map((part) => (
+          <code>{part}</code>
+        ))}
       </p>
     </footer>
   );

@@ -34,6 +34,7 @@ export function eventText(step: Step): string {
 }
 
 const ROWS_AT_FIRST = 1000;
+const MOST_WIDE_LANES = 4;
 
 interface Props {
   rows: Row[];
@@ -83,7 +84,7 @@ export function SequenceDiagram({ rows, lanes, rowAction, children }: Props) {
 
   return (
     <div class="diagram" ref={scroller}>
-      <table onKeyDown={walk}>
+      <table class={lanes.length > MOST_WIDE_LANES ? "crowded" : ""} onKeyDown={walk}>
         <thead>
           <tr>
             <th class="event" scope="col">

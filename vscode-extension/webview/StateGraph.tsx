@@ -17,7 +17,7 @@ const MOST_LABELS = 4;
 export function StateGraph({ system }: { system: TransitionSystem }) {
   const { width, height, states, arrows } = useMemo(() => arrange(system), [system]);
   return (
-    <Canvas width={width} height={height}>
+    <Canvas width={width} height={height} startX={states[0]?.x ?? 0}>
       <svg class="graph" viewBox={`0 0 ${width} ${height}`} role="img" aria-label="Transition system">
         <marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="7" markerHeight="7" orient="auto">
           <path d="M0 0L8 4L0 8z" />
@@ -49,7 +49,7 @@ export function StateGraph({ system }: { system: TransitionSystem }) {
 
 function arrange({ states, transitions }: TransitionSystem) {
   const graph = new Graph({ multigraph: true });
-  graph.setGraph({ nodesep: 24, ranksep: 30, edgesep: 16, marginx: 12, marginy: 12 });
+  graph.setGraph({ nodesep: 24, ranksep: 44, edgesep: 16, marginx: 12, marginy: 12 });
   states.forEach((_, index) => graph.setNode(`${index}`, { width: 2 * RADIUS, height: 2 * RADIUS }));
 
   const bundles = new Map<string, { from: string; to: string; hidden: boolean; events: string[] }>();

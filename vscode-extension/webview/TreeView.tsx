@@ -13,6 +13,7 @@ export function TreeView({ drawing, highlight }: { drawing: TreeDrawing; highlig
   const holder = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => holder.current?.replaceChildren(svg), [svg]);
   const { width, height } = svg.viewBox.baseVal;
+  const top = svg.querySelector<SVGGElement>(".node");
 
   function goToNode({ target }: MouseEvent) {
     const name = (target as Element).closest("[data-node]")?.getAttribute("data-node");
@@ -31,7 +32,7 @@ export function TreeView({ drawing, highlight }: { drawing: TreeDrawing; highlig
           )}
         </div>
       </header>
-      <Canvas width={width} height={height}>
+      <Canvas width={width} height={height} startX={top?.transform.baseVal[0]?.matrix.e ?? width / 2}>
         <div class="tree" ref={holder} onClick={goToNode} />
       </Canvas>
       <footer class="sets">

@@ -4,12 +4,14 @@ import { Panel } from "./panel";
 
 interface Tree {
   uri: string;
+  /** Which of several tops to draw. */
+  id?: string;
   highlight: string[];
 }
 
 export class TreePanel extends Panel<Tree> {
-  protected async load({ uri, highlight }: Tree) {
-    const drawing = await this.server.request("treeSvg", { uri, highlight });
+  protected async load({ uri, id, highlight }: Tree) {
+    const drawing = await this.server.request("treeSvg", { uri, id, highlight });
     if (!drawing) throw new Error("The tree has errors. It is drawn when they are fixed.");
     return { title: `Tree: ${fileName(uri)}`, content: { view: "tree", drawing, highlight } as const };
   }

@@ -125,6 +125,7 @@ export class Server {
         initializationOptions: () => ({
           settings: vscode.workspace.getConfiguration("faultlens"),
           items: true,
+          revealEdits: true,
           clientCommands: CLIENT_COMMANDS.map((name) => `faultlens.${name}`),
         }),
       },
@@ -141,8 +142,8 @@ export class Server {
     return client;
   }
 
-  private setItems({ uri, items }: FileItems): void {
-    const file = { uri: canonical(uri), items };
+  private setItems({ uri, items, running }: FileItems): void {
+    const file = { uri: canonical(uri), items, running };
     if (items.length) this.itemsByFile.set(file.uri, items);
     else this.itemsByFile.delete(file.uri);
     this.itemsChanged.fire(file);
@@ -152,7 +153,7 @@ export class Server {
     this.state = state;
     // With no server to follow the edits, no verdict can be known to be current.
     if (state !== "running")
-      for (const uri of [...this.itemsByFile.keys()]) this.setItems({ uri, items: [] });
+      for (const uri of [...this.itemsByFile.keys()]) this.setItems({ uri, items: [], running: false });
     void vscode.commands.executeCommand("setContext", "faultlens.serverRunning", state === "running");
     this.stateChanged.fire();
   }
