@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from faultlens.cspm.model import Model, analyse
 from faultlens.cspm.names.bindings import Binding
@@ -35,6 +36,9 @@ _OFFERED = {
 }
 _LIMITS = Limits(seconds=2)
 
+# Editors ask at every move of the cursor.
+_new_files: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
+
 
 def fmea_path_for(model_path: str) -> str:
     return os.path.splitext(model_path)[0] + ".fmea"
@@ -56,7 +60,9 @@ def inject_actions(model: Model, path: str, line: int, column: int, fmea: Source
         candidates = list(_fitting(ComponentText(dependencies, root), prefix)) if prefix else []
     except (InputError, LimitReached):
         return []
-    source = fmea or SourceText(fmea_path_for(model.script.path), _new_file(model))
+    if fmea is None and model not in _new_files:
+        _new_files[model] = _new_file(model)
+    source = fmea or SourceText(fmea_path_for(model.script.path), _new_files[model])
     document = read_document(source)
     written = frozenset(fault.name.text for fault in document.faults)
     actions = []

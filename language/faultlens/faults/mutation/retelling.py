@@ -24,16 +24,16 @@ def retold(result: AssertionResult, legend: Legend) -> AssertionResult:
         steps, loop = _steps(counterexample.steps, legend), _steps(counterexample.loop, legend)
         counterexample = replace(counterexample, steps=steps, loop=loop or counterexample.loop[:1])
     diagnostics = tuple(in_own_names(each, legend) for each in result.diagnostics)
-    reason = result.reason and _renamed(result.reason, legend)
+    reason = result.reason and retold_text(result.reason, legend)
     return replace(result, counterexample=counterexample, diagnostics=diagnostics, reason=reason)
 
 
 def in_own_names(diagnostic: Diagnostic, legend: Legend) -> Diagnostic:
-    notes = tuple(replace(note, message=_renamed(note.message, legend)) for note in diagnostic.notes)
-    return replace(diagnostic, message=_renamed(diagnostic.message, legend), notes=notes)
+    notes = tuple(replace(note, message=retold_text(note.message, legend)) for note in diagnostic.notes)
+    return replace(diagnostic, message=retold_text(diagnostic.message, legend), notes=notes)
 
 
-def _renamed(text: str, legend: Legend) -> str:
+def retold_text(text: str, legend: Legend) -> str:
     return _IDENTIFIER.sub(lambda found: legend.copies.get(found.group(), found.group()), text)
 
 
@@ -76,7 +76,7 @@ def _component(name: str, legend: Legend) -> str:
         name = _OPERAND_NUMBERS.sub("", name)
     while (leading := leading_name(name)) in legend.wrappers:
         name = _first_argument(name[len(leading) + 1 :])
-    return _renamed(name, legend)
+    return retold_text(name, legend)
 
 
 def _first_argument(arguments: str) -> str:

@@ -16,7 +16,7 @@ from faultlens.engine.results import Step
 from faultlens.engine.semantics.states import State
 from faultlens.faults.dependencies import sides
 from faultlens.faults.injection import declared, inject_alone
-from faultlens.faults.mutation.retelling import _renamed, retold_step
+from faultlens.faults.mutation.retelling import retold_step, retold_text
 from faultlens.faults.mutation.workshop import Legend
 from faultlens.faults.results import FaultInfo
 from faultlens.faults.study import Study
@@ -150,7 +150,7 @@ class _Walker:
 
     def describe(self, state: State) -> str:
         text = self._probe.describe(state)
-        return _renamed(text, self._legend) if self._legend else text
+        return retold_text(text, self._legend) if self._legend else text
 
     def follow(self, path: Sequence[int]) -> tuple[list[Step], State]:
         history, state = [], self._probe.initial
