@@ -1,8 +1,7 @@
 """What the checks of one model share: its evaluator, its states and its normal forms."""
 
 import sys
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
 from faultlens.cspm.syntax.nodes import Expression, Node
@@ -35,6 +34,7 @@ class Workbench:
         self.normaliser = Normaliser(lambda: self.budget)
         self.machine = Machine(self)
         self._compresses = compresses
+        self._compressing: list[Node | None] = []
         self._unlisted: dict[State, Hashable] = {}
         self._compressed: dict[tuple[str, State], State] = {}
 
@@ -47,6 +47,9 @@ class Workbench:
 
     def event_name(self, event: int) -> str:
         return TICK_NAME if event == TICK else self.evaluator.event_name(event)
+
+    def in_order(self, events: Iterable[int]) -> list[int]:
+        return sorted(events, key=self.evaluator.event_order)
 
     def explainer(self) -> Explainer:
         return Explainer(self.event_name, self.span, self.budget)
@@ -82,18 +85,25 @@ class Workbench:
         self, function: str, process: State, site: Node | None, graph: Callable[[], Graph]
     ) -> State:
         key = (function, process)
-        if key not in self._compressed:
-            # A process that recurs through its own compression meets this entry, and stays as it is.
-            self._compressed[key] = process
+        if key in self._compressed:
+            return self._compressed[key]
+        # Under a recursion, each round would be compressed in turn, inside the one before.
+        if self._compressing.count(site) > 0:
+            return process
+        self._compressing.append(site)
+        try:
+            name = self._key(function, process)
+            table = reuse.recall(name, self.evaluator) if name else None
+            if table is None:
+                table = graph()
+                if name:
+                    reuse.store(name, table, self.evaluator)
+            self._compressed[key] = Compression(function, process, site, table).state(0)
+        except (Outgrown, InputError):
             # Alone, a process may be endless or meet an error that its context keeps it from.
-            with suppress(Outgrown, InputError):
-                name = self._key(function, process)
-                table = reuse.recall(name, self.evaluator) if name else None
-                if table is None:
-                    table = graph()
-                    if name:
-                        reuse.store(name, table, self.evaluator)
-                self._compressed[key] = Compression(function, process, site, table).state(0)
+            self._compressed[key] = process
+        finally:
+            self._compressing.pop()
         return self._compressed[key]
 
     def _key(self, purpose: str, process: State) -> Hashable | None:

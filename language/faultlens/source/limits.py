@@ -1,7 +1,8 @@
 """Limits on one piece of work, and the clock that enforces them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -19,6 +20,7 @@ MAX_FILE_SIZE = 16 << 20
 
 _MEGABYTE = 1 << 20
 _SECONDS_BETWEEN_READINGS = 0.2
+_SPECULATIVE_POLLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Budget:
         self.limits = limits or Limits()
         self.states = 0
         self._on_progress = on_progress
+        self._polls_left: int | None = None
         self._started = time.monotonic()
         self._next_reading = self._started + _SECONDS_BETWEEN_READINGS
         if Budget.observer:
@@ -59,7 +62,20 @@ class Budget:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
+    @contextmanager
+    def speculating(self) -> Iterator[None]:
+        """For work that may not be needed: it reaches a limit after a fixed number of polls."""
+        outer, self._polls_left = self._polls_left, self._polls_left or _SPECULATIVE_POLLS
+        try:
+            yield
+        finally:
+            self._polls_left = outer and self._polls_left
+
     def poll(self) -> None:
+        if self._polls_left is not None:
+            if self._polls_left == 1:
+                raise LimitReached("the work was given up")
+            self._polls_left -= 1
         now = time.monotonic()
         seconds = self.limits.seconds
         if seconds is not None and now - self._started > seconds:

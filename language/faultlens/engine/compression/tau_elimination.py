@@ -66,7 +66,9 @@ def _eliminate(
         result.append(row)
     for number, node in enumerate(nodes):
         visible = list(result[number])
-        acceptances = minimal_sets(dict.fromkeys(offers[s] for s in sorted(node) if TAU not in offers[s]))
+        acceptances = minimal_sets(
+            dict.fromkeys(offers[s] for s in sorted(node) if TAU not in offers[s]), budget
+        )
         if any(closures.divergent[state] for state in node):
             result[number].append((TAU, number))
         elif acceptances == (frozenset(event for event, _ in visible),):

@@ -44,7 +44,8 @@ class Search:
 
     def _mode_for(self, network: Network) -> int:
         goal, mode = self._goal, s.JUDGE | s.FOLLOW_HIDDEN
-        reduces = self._manner.partial_order and not any(rule.blocked_by for rule in network.rules)
+        # A stubborn set has to know every rule that could ever touch its components.
+        reduces = self._manner.partial_order and network.static and not network.partial
         looks_for_cycles = (goal.forbids_divergence or reduces) and may_diverge(network, self._budget)
         if reduces and goal.specification is None and not (goal.forbids_divergence and looks_for_cycles):
             # A deadlock is reached whatever the order of events, so visible ones may be put off too.

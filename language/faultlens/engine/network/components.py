@@ -68,6 +68,8 @@ class _Explored(Component):
         super().__init__()
         self._states = [initial]
         self._numbers = {initial: 0}
+        self._shunned: set[int] = set()
+        """States that gave trouble, which comes again if the search gets there."""
         self.unlisted.append(1)
         self._look_ahead([0], budget)
 
@@ -91,12 +93,14 @@ class _Explored(Component):
             budget.poll()
             if len(self.events) >= end:
                 return
-            if self.unlisted[number]:
+            if self.unlisted[number] and number not in self._shunned:
                 try:
-                    queue += self._list(number)
+                    with budget.speculating():
+                        queue += self._list(number)
                 except InputError:
-                    continue  # It comes again if the search gets there.
+                    self._shunned.add(number)
                 except (LimitReached, RecursionError):
+                    self._shunned.add(number)
                     return
 
     def _list(self, number: int) -> list[int]:

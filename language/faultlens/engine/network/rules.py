@@ -53,7 +53,7 @@ class Network:
     @property
     def static(self) -> bool:
         """Whether a rule depends on, and changes, only the components that join it."""
-        return not any(rule.resets or rule.blocked_by for rule in self.rules)
+        return not any(rule.resets or rule.blocked_by or rule.raises is not None for rule in self.rules)
 
     def list_more(self, wanted: Mapping[int, list[int]], budget: Budget) -> None:
         """Lists the wanted states of each component. The rules may change."""

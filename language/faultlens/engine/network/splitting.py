@@ -21,7 +21,7 @@ from faultlens.engine.semantics.control_operators import (
 from faultlens.engine.semantics.states import Composite, State
 from faultlens.engine.semantics.static_operators import Composition, Priority, Relabelling
 from faultlens.source.diagnostics import InputError
-from faultlens.source.limits import Budget
+from faultlens.source.limits import Budget, LimitReached
 
 _DEEPEST_CONTROL = 12
 _LARGEST_HEAD = 100
@@ -41,8 +41,9 @@ class _Head(NamedTuple):
 
 def is_small(state: State, budget: Budget) -> bool:
     try:
-        list_states(state, budget, _SMALL_TRANSITIONS)
-    except (Outgrown, InputError):
+        with budget.speculating():
+            list_states(state, budget, _SMALL_TRANSITIONS)
+    except (Outgrown, InputError, LimitReached, RecursionError):
         return False
     return True
 
@@ -90,7 +91,7 @@ class Splitter:
         if (state, around) not in self._heads:
             head = None
             if self._may_enter(state, around) and not isinstance(state, CompressedState):
-                with suppress(InputError):
+                with suppress(InputError, LimitReached, RecursionError), self._budget.speculating():
                     head = self._find_head(state)
             self._heads[state, around] = head if head and not is_small(state, self._budget) else None
         return self._heads[state, around]

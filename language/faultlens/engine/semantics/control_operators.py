@@ -7,7 +7,6 @@ from faultlens.cspm.syntax.nodes import Node
 from faultlens.cspm.terms import FIRST_EVENT, TAU, TICK, EventSet
 from faultlens.engine.semantics.states import JOINT, TERMINATED, Composite, Leaf, Move, Operator, State
 from faultlens.engine.semantics.static_operators import advanced
-from faultlens.source.limits import Budget
 
 
 class _Contest(Operator):
@@ -42,8 +41,13 @@ class _Contest(Operator):
     def _joint_moves(self, parts: tuple[State, ...], first: Move) -> list[Move]:
         event = first[0]
         answers = [part.by_event().get(event, ()) for part in parts[1:]]
-        joints = [tuple(enumerate((first, *others))) for others in product(*answers)]
-        return [(event, self.apply(advanced(parts, joint)), JOINT, joint) for joint in joints]
+        moves: list[Move] = []
+        for others in product(*answers):
+            if len(moves) & 1023 == 1023:
+                self.poll()
+            joint = tuple(enumerate((first, *others)))
+            moves.append((event, self.apply(advanced(parts, joint)), JOINT, joint))
+        return moves
 
 
 class Choice(_Contest):
@@ -122,9 +126,8 @@ class Throwing(Handover):
 class Chasing(Operator):
     """Takes the first hidden step until there is none. A chase that runs in a circle diverges."""
 
-    def __init__(self, budget: Callable[[], Budget]) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._budget = budget
         self._ends: dict[State, State] = {}
         self._circling: Leaf = Leaf(None, lambda: [(TAU, self._circling)])
 
@@ -136,7 +139,7 @@ class Chasing(Operator):
                 end = self._circling
                 break
             passed.add(state)
-            self._budget().poll()
+            self.poll()
             following = next((move[1] for move in state.moves() if move[0] == TAU), None)
             if following is None:
                 end = super().apply((state,))

@@ -1,6 +1,6 @@
 """From process terms to states."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import NoReturn, Protocol, TypeVar
 
@@ -31,6 +31,9 @@ class Surroundings(Protocol):
     def normaliser(self) -> Normaliser: ...
 
     def span(self, node: Node) -> Span: ...
+
+    def in_order(self, events: Iterable[int]) -> list[int]:
+        """As they are declared. Their numbers depend on what was evaluated before."""
 
     def compress(self, function: str, process: State, site: Node | None) -> State: ...
 
@@ -117,10 +120,11 @@ class Machine:
         operator = self._operators.get(key)
         if operator is None:
             operator = self._operators[key] = make()
+            operator.poll = lambda: self._surroundings.budget.poll()
         return operator
 
     def _build(self, term: Term) -> State:
-        later = self._later
+        later, in_order = self._later, self._surroundings.in_order
         match term:
             case terms.Prefix():
                 return Leaf(term.site, lambda: [(event, later(rest)) for event, rest in term.offers()])
@@ -160,7 +164,9 @@ class Machine:
             case terms.AlphabetisedParallel(site, operands, alphabets):
                 return self._compose(operands, (site, alphabets), static.alphabetised_composition, alphabets)
             case terms.LinkedParallel(site, left, right, links):
-                return self._compose((left, right), (site, links), static.linked_composition, links)
+                places = {event: place for place, event in enumerate(in_order({end for _, end in links}))}
+                ordered = sorted(links, key=lambda link: places[link[1]])
+                return self._compose((left, right), (site, links), static.linked_composition, ordered)
             case terms.Hide(_, process, events, complement):
                 operator = self._operator(
                     ("\\", events, complement), lambda: static.Hiding(events, complement)
@@ -173,16 +179,18 @@ class Machine:
                 operator = self._operator(frozenset(above.items()), lambda: static.Priority(above))
                 return operator.apply((self.prioritised.state(process),))
             case terms.Run(site, events):
-                running: Leaf = Leaf(site, lambda: [(event, running) for event in events])
+                running: Leaf = Leaf(site, lambda: [(event, running) for event in in_order(events)])
                 return running
             case terms.Chaos(site, events):
-                chaos: Leaf = Leaf(site, lambda: [*((event, chaos) for event in events), (TAU, self._stop)])
+                chaos: Leaf = Leaf(
+                    site, lambda: [*((event, chaos) for event in in_order(events)), (TAU, self._stop)]
+                )
                 return chaos
             case terms.Transform():
                 return self._transform(term)
             case terms.Watchdog(site, process, events, alarm, failures=False):
                 start = self._surroundings.normaliser.start(self.state(process))
-                return trace_watchdog(site, start, events, alarm)
+                return trace_watchdog(site, start, in_order(events), alarm)
             case terms.Watchdog(site):
                 message = "`failure_watchdog` is not supported; check the refinement with `[F=` instead"
                 raise InputError(Diagnostic("unsupported", message, self._surroundings.span(site)))
@@ -202,7 +210,7 @@ class Machine:
         if function == "deter":
             return determinised(term.site, self._surroundings.normaliser.start(process))
         if function in terms.Transform.CHANGE_MEANING:
-            chasing = self._operator("chase", lambda: control.Chasing(lambda: self._surroundings.budget))
+            chasing = self._operator("chase", control.Chasing)
             return chasing.apply((process,))
         if self._under_priority and function not in _BISIMULATIONS:
             function = "sbisim"

@@ -6,6 +6,7 @@ See Roscoe, The Theory and Practice of Concurrency (1998), appendix C.
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import groupby
 
 from faultlens.cspm.terms import TAU
 from faultlens.engine.semantics.divergence import find_cycle
@@ -43,18 +44,22 @@ class NormalNode:
     def acceptances(self) -> tuple[frozenset[int], ...]:
         """The smallest sets of events that the stable states offer."""
         offers = dict.fromkeys(state.initials() for state in self.states)
-        return minimal_sets(offer for offer in offers if TAU not in offer)
+        return minimal_sets((offer for offer in offers if TAU not in offer), self._normaliser.budget())
 
     @cached_property
     def divergent(self) -> bool:
         return find_cycle(self.states, lambda state: [m[1] for m in state.moves() if m[0] == TAU]) is not None
 
 
-def minimal_sets(sets: Iterable[frozenset[int]]) -> tuple[frozenset[int], ...]:
+def minimal_sets(sets: Iterable[frozenset[int]], budget: Budget) -> tuple[frozenset[int], ...]:
+    """Of distinct sets, those that hold no other."""
     kept: list[frozenset[int]] = []
-    for candidate in sorted(sets, key=len):
-        if not any(smaller <= candidate for smaller in kept):
-            kept.append(candidate)
+    for _, alike in groupby(sorted(sets, key=len), len):
+        smaller = tuple(kept)
+        for candidate in alike:
+            budget.poll()
+            if not any(other <= candidate for other in smaller):
+                kept.append(candidate)
     return tuple(kept)
 
 
@@ -62,7 +67,7 @@ class Normaliser:
     """Makes the nodes. `on_work` hears how many states each new closure has, while it grows."""
 
     def __init__(self, budget: Callable[[], Budget]) -> None:
-        self._budget = budget
+        self.budget = budget
         self._nodes: dict[frozenset[State], NormalNode] = {}
         self.on_work: Callable[[int], None] | None = None
 
@@ -74,7 +79,7 @@ class Normaliser:
         node = self._nodes.get(seed_key)
         if node is not None:
             return node
-        budget = self._budget()
+        budget = self.budget()
         states = list(dict.fromkeys(seeds))
         seen = set(states)
         for count, state in enumerate(states):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 from faultlens.cspm.syntax.nodes import Node
-from faultlens.cspm.terms import TICK, EventSet
+from faultlens.cspm.terms import TICK
 from faultlens.engine.semantics.normal_form import NormalNode
 from faultlens.engine.semantics.states import TERMINATED, Leaf, State
 
@@ -19,7 +19,7 @@ def determinised(site: Node, start: NormalNode) -> State:
     return state(start)
 
 
-def trace_watchdog(site: Node, start: NormalNode, watched: EventSet, alarm: int) -> State:
+def trace_watchdog(site: Node, start: NormalNode, watched: list[int], alarm: int) -> State:
     """Follows a specification, and raises the alarm after a watched event that it does not allow."""
     stopped = Leaf(site, tuple)
     alarmed = Leaf(site, lambda: [(alarm, stopped)])

@@ -74,6 +74,8 @@ class Operator(ABC):
 
     def __init__(self, site: Node | None = None) -> None:
         self.site = site
+        self.poll: Callable[[], None] = lambda: None
+        """Called where one state's moves may take long."""
         self._states: dict[tuple[State, ...], Composite] = {}
 
     def apply(self, parts: tuple[State, ...]) -> State:

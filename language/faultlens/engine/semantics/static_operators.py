@@ -63,6 +63,8 @@ class Composition(Operator):
                         choices.append([(other, answer) for answer in offered])
                     else:
                         for answers in product(*choices):
+                            if len(moves) & 1023 == 1023:
+                                self.poll()
                             joint = ((index, move), *answers)
                             target = TERMINATED if event == TICK else apply(advanced(parts, joint))
                             moves.append((event, target, JOINT, joint))
@@ -96,9 +98,9 @@ def alphabetised_composition(alphabets: tuple[EventSet, ...]) -> Composition:
     return Composition(len(alphabets), lambda index, event: _together(index, event, owners[event]))
 
 
-def linked_composition(links: frozenset[tuple[int, int]]) -> Composition:
+def linked_composition(links: list[tuple[int, int]]) -> Composition:
     answers: dict[int, list[int]] = {}
-    for left, right in sorted(links):
+    for left, right in links:
         answers.setdefault(left, []).append(right)
     linked_on_right = {right for _, right in links}
 
