@@ -4,10 +4,12 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
 
+from faultlens.engine.checker import Checker
 from tests.cli.project import ENDLESS, parse_report, verdicts
 from tests.jobs.tasks import is_gone, wait_until
 
@@ -38,6 +40,18 @@ def test_an_interrupt_prints_what_is_known_and_leaves_no_process(busy_run, numbe
     assert (process.returncode, verdicts(file), err) == (130, ["pass", "unknown", "unknown"], "")
     assert file["assertions"][1]["reason"] == "the run was interrupted"
     assert all(is_gone(worker.pid) for worker in workers)
+
+
+@posix
+def test_an_interrupt_is_heard_when_it_lands_on_another_thread(project, monkeypatch):
+    def check(checker, assertion):
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+        return endless_check(checker, assertion)
+
+    endless_check = Checker.check
+    monkeypatch.setattr(Checker, "check", check)
+    status, [file] = project.report("check", project.write("m.csp", FOREVER), "--timeout", 30)
+    assert (status, file["assertions"][0]["reason"]) == (130, "the run was interrupted")
 
 
 def test_a_killed_run_leaves_no_worker(busy_run):

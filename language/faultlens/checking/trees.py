@@ -46,7 +46,12 @@ def run_trees(
 
     details = options.tree_details
     tree_options = TreeOptions(
-        options.engine, options.mission, options.max_sets, importance=details, node_figures=details
+        options.engine,
+        options.mission,
+        options.max_sets,
+        importance=details,
+        node_figures=details,
+        order=options.order,
     )
     report = run_tree(cast(TreeModel, analysis.model), tree_options, executor, hear)
     return FileResult(analysis.path, assertions=report.assertions, trees=report.trees)

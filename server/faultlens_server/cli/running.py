@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +19,8 @@ from faultlens_server.cli.commands import INTERRUPTED
 from faultlens_server.jobs.interruptible import InterruptibleExecutor
 from faultlens_server.jobs.pool import WorkerPool
 
-_SECONDS_TO_WIND_UP = 5
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SECONDS_TO_WIND_UP = 10
 
 
 @contextmanager
@@ -66,24 +68,31 @@ def _connect(address: str) -> Executor:
 
 @contextmanager
 def _on_interrupt(interrupt: Callable[[], None]) -> Iterator[None]:
-    heard, wound_up = threading.Event(), threading.Event()
+    """A thread of its own listens, because Python runs handlers only when the main thread wakes.
 
-    def wind_up() -> None:
-        interrupt()
-        if not wound_up.wait(_SECONDS_TO_WIND_UP):
-            print("\nInterrupted.", file=sys.stderr, flush=True)
-            os._exit(INTERRUPTED)
+    That one waits on a lock, and sleeps on if the signal went to another thread, and always on Windows.
+    """
+    wound_up = threading.Event()
+    hearing, ringing = socket.socketpair()
+    ringing.setblocking(False)
 
-    def handle(number: int, frame: object) -> None:
-        if not heard.is_set():
-            heard.set()
-            # On a thread, since the signal may have come while this one held a lock.
-            threading.Thread(target=wind_up, daemon=True).start()
+    def listen() -> None:
+        with hearing:
+            while numbers := hearing.recv(64):
+                if any(number in _SIGNALS for number in numbers):
+                    threading.Thread(target=interrupt, daemon=True).start()
+                    if not wound_up.wait(_SECONDS_TO_WIND_UP):
+                        print("\nInterrupted.", file=sys.stderr, flush=True)
+                        os._exit(INTERRUPTED)
 
-    previous = {number: signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}
+    threading.Thread(target=listen, daemon=True).start()
+    previous_file = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
+    previous = {number: signal.signal(number, lambda *_: None) for number in _SIGNALS}
     try:
         yield
     finally:
         wound_up.set()
         for number, handler in previous.items():
             signal.signal(number, handler)
+        signal.set_wakeup_fd(previous_file)
+        ringing.close()
