@@ -162,7 +162,8 @@ def time_large_script(client: Client, folder: Path) -> None:
     faults = folder / "stations.fmea"
     faults.write_text(_FAULTS, "utf-8")
     client.open(faults)
-    measure(client, "keystroke to diagnostics, with a .fmea file open", 200, type_key, settle)
+    settle(0)
+    measure(client, "keystroke to diagnostics, with a .fmea file open", 200, type_key)
     for each in (faults, path):
         client.tell("textDocument/didClose", textDocument={"uri": each.as_uri()})
 

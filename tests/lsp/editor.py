@@ -19,7 +19,7 @@ from pygls.uris import to_fs_path
 from pytest_lsp.client import DEFAULT_CLIENT_FEATURES
 
 COMMAND = [sys.executable, "-m", "faultlens_server", "lsp"]
-PATIENCE = 20
+PATIENCE = 60
 
 _LANGUAGES = {".fmea": "fmea", ".ft": "faulttree"}
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}

@@ -129,6 +129,16 @@ async def test_undo_brings_the_verdict_back(editor):
     assert verdicts(await document.settled()) == {HOLDS: "pass", FAILS: "fail"}
 
 
+async def test_a_save_after_an_undo_reruns_what_was_run_in_between(editor, line_block):
+    faults = await editor.open("line_block.fmea")
+    text, before = faults.text, verdicts(await faults.settled())
+    faults.replace("signal_next.S5 -> sd.S4", "signal_next.S5 -> sd.S3")
+    await faults.ask("faultlens/run", ids=["fault:LV2"])
+    faults.change(text)
+    faults.save()
+    assert verdicts(await faults.settled()) == before
+
+
 async def test_a_comment_edit_reruns_nothing_and_moves_the_trace(editor):
     document = await editor.open("a.csp", VENDING)
     await document.settled()
@@ -153,6 +163,21 @@ async def test_a_comment_edit_reruns_no_fault(editor, line_block):
     assert verdicts(await faults.settled()) == before
     assert len(editor.client.progress_reports) == runs
     assert faults.problems[-1][1].startswith("fault LV2")
+
+
+async def test_verdicts_on_a_large_model_go_with_the_edit_and_return_in_a_pause(editor):
+    padding = "".join(f"channel c{n}\nP{n} = c{n} -> P{(n + 1) % 600}\n" for n in range(600))
+    model = await editor.open("a.csp", padding + VENDING)
+    faults = await editor.open("a.fmea", 'model "a.csp"\nrequire R: SPEC [T= GOOD\n')
+    await model.settled()
+    assert verdicts(await faults.settled()) == {"R": "pass"}
+    text = model.text
+    model.replace("tea -> GOOD", "oops -> GOOD")
+    await editor.until(lambda: ("unknown-name", "oops") in model.problems and not faults.diagnostics)
+    await editor.until(lambda: verdicts(faults.items) == {"R": "stale"})
+    editor.configure(checkOnSave=False)
+    model.change(f"-- A note.\n{text}")
+    await editor.until(lambda: verdicts(faults.items) == {"R": "pass"})
 
 
 async def test_results_arrive_while_another_check_runs(editor):

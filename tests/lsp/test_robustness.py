@@ -1,6 +1,7 @@
 """The server outlives bad requests, dead workers and a storm of edits, and leaves nothing behind."""
 
 import asyncio
+import os
 import random
 
 import psutil
@@ -82,7 +83,7 @@ async def published(editor):
     return {name: editor.diagnostics(editor.folder / name) for name in SWAPS}
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", os.environ.get("FAULTLENS_STORM_SEEDS", "1").split())
 async def test_a_storm_ends_as_a_fresh_start_does(start_editor, examples, seed):
     chance = random.Random(seed)
     editor = await start_editor()

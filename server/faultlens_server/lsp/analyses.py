@@ -1,6 +1,7 @@
 """The static analysis of each file, kept until something that it read changes."""
 
 import re
+import time
 from collections import OrderedDict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -28,6 +29,7 @@ class Analysis:
     static: library.Analysis
     inputs: _Inputs
     """Every file that it tried to read. None stands for one that was not there."""
+    seconds: float
 
     @property
     def path(self) -> str:
@@ -96,7 +98,9 @@ class Analyses:
     def of_root(self, root: str) -> Analysis:
         if root not in self._kept or self.changed_inputs(self._kept[root]):
             files, kind = self._documents.files(), kind_of(root) or FileKind.CSPM
-            self._kept[root] = Analysis(library.analyse_file(root, files, root, kind), files.inputs)
+            started = time.thread_time()
+            static = library.analyse_file(root, files, root, kind)
+            self._kept[root] = Analysis(static, files.inputs, time.thread_time() - started)
             if len(self._kept) > _MOST_ANALYSES:
                 self._kept.popitem(last=False)
         self._kept.move_to_end(root)

@@ -1,5 +1,7 @@
 """Which files are followed, and when their checks start and stop."""
 
+import math
+import time
 from collections.abc import Callable, Collection
 
 from pygls.lsp.server import LanguageServer
@@ -12,6 +14,9 @@ from faultlens_server.lsp.documents import Documents
 from faultlens_server.lsp.ledger import Ledger, State, Version
 from faultlens_server.lsp.runs import Run
 from faultlens_server.lsp.settings import EditorSettings, check_options
+
+_SECONDS_OF_A_PAUSE = 0.7
+_SECONDS_OF_A_SLOW_ANALYSIS = 0.06
 
 
 class Checks:
@@ -35,15 +40,20 @@ class Checks:
         self._on_change = on_change
         self._runs: list[Run] = []
         self._changed_on_disk: set[str] = set()
+        self._last_edit = "", -math.inf
 
     def refresh(self) -> None:
         """Brings all followed files up to date, and follows those that have become roots."""
-        for root in list(self.ledgers):
-            self.current(root)
+        for root, ledger in list(self.ledgers.items()):
+            if self._can_wait(ledger):
+                self._set_behind(ledger, bool(self._analyses.changed_inputs(ledger.analysis)))
+            else:
+                self.current(root)
         edited = (path for path in self._documents.open_paths if not self._documents.is_preview(path))
         open_roots = dict.fromkeys(map(self._analyses.root, edited))
         for root in open_roots:
-            self.follow(root)
+            if root not in self.ledgers:
+                self.follow(root)
         for root in self.ledgers.keys() - open_roots.keys():
             if self._analyses.root(root) != root or not self._documents.find(root):
                 self.drop(root)
@@ -51,6 +61,25 @@ class Checks:
         if self.settings.check_on_save:
             for root in changed & self.ledgers.keys():
                 self.run_outdated(root)
+
+    def edited(self, path: str) -> None:
+        self._last_edit = path, time.monotonic()
+
+    def catch_up(self) -> None:
+        """Lets the next refresh put nothing off."""
+        self._last_edit = "", -math.inf
+
+    def _can_wait(self, ledger: Ledger) -> bool:
+        """While the user types in one file, a slow analysis of another is put off."""
+        path, when = self._last_edit
+        is_typing = time.monotonic() - when < _SECONDS_OF_A_PAUSE
+        is_slow = ledger.analysis.seconds > _SECONDS_OF_A_SLOW_ANALYSIS
+        return is_typing and is_slow and self._analyses.root(path) != ledger.analysis.path
+
+    def _set_behind(self, ledger: Ledger, is_behind: bool) -> None:
+        if ledger.is_behind != is_behind:
+            ledger.is_behind = is_behind
+            self._on_change()
 
     def opened(self, path: str) -> None:
         if self.settings.check_on_open and not self._documents.is_preview(path):
@@ -87,6 +116,7 @@ class Checks:
             options = check_options(self.settings.for_project(root)[0])
             return Ledger(Version(self._analyses.of_root(root), options))
         ledger = self.ledgers[root]
+        self._set_behind(ledger, False)
         if changed := self._analyses.changed_inputs(ledger.analysis):
             self._advance(ledger, Version(self._analyses.of_root(root), ledger.version.options))
             if any(self._documents.version(path) is None for path in changed):
@@ -131,7 +161,7 @@ class Checks:
     def run(self, root: str, ids: Collection[str] | None) -> None:
         """Runs these items, or the whole file, whatever results they have. What is running goes on."""
         ledger = self.follow(root)
-        ledger.forget_removed_items()
+        ledger.forget_outdated()
         # Generated faults that an edit has outdated are gone by now, and only a whole run finds them again.
         needs_all = ids is None or not {entry.id for entry in ledger.entries()}.issuperset(ids)
         if needs_all and ledger.analysis.language is not FileKind.CSPM:

@@ -26,6 +26,9 @@ _SEVERITIES = {
 
 
 def diagnostics_of(ledger: Ledger, show_passes: bool) -> Iterator[Diagnostic]:
+    if ledger.is_behind:
+        yield from (each for each in ledger.analysis.diagnostics if each.span.path == ledger.analysis.path)
+        return
     yield from ledger.analysis.diagnostics
     yield from ledger.remarks
     entries = ledger.entries()

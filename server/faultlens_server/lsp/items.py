@@ -8,7 +8,7 @@ from faultlens.faults.results import FaultResult, HazardResult
 from faultlens.reports.wording import label, set_text, summary, telling_check
 from faultlens_server.lsp.checks import Checks
 from faultlens_server.lsp.documents import Documents
-from faultlens_server.lsp.ledger import Entry, State
+from faultlens_server.lsp.ledger import Entry, Ledger, State
 from faultlens_server.lsp.positions import Positions
 
 Json = dict[str, Any]
@@ -24,8 +24,8 @@ def status(entry: Entry) -> str:
     return label(entry.result) if entry.result else _WITHOUT_RESULT[entry.state]
 
 
-def file_items(checks: Checks, root: str, documents: Documents, positions: Positions) -> Json:
-    items = [_item(entry, positions) for entry in checks.current(root).entries()]
+def file_items(checks: Checks, ledger: Ledger, documents: Documents, positions: Positions) -> Json:
+    root, items = ledger.analysis.path, [_item(entry, positions) for entry in ledger.entries()]
     return {"uri": documents.uri(root), "items": items, "running": bool(checks.runs_of(root))}
 
 

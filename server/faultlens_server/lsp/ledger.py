@@ -104,6 +104,8 @@ class Ledger:
     def __init__(self, version: Version) -> None:
         self.version = version
         self.running: set[str] = set()
+        self.is_behind = False
+        """Whether a file has changed since `version`, so that no result is known to be current."""
         self._results: dict[str, _Record[ItemResult]] = {}
         self._generated: dict[str, _Record[Item]] = {}
         self._remarks: dict[bool, _Record[tuple[Diagnostic, ...]]] = {}
@@ -133,7 +135,7 @@ class Ledger:
             return Entry(id_, item, State.RUNNING)
         if record is None:
             return Entry(id_, item, State.IDLE)
-        if not record.holds_in(self.version, id_):
+        if self.is_behind or not record.holds_in(self.version, id_):
             return Entry(id_, item, State.STALE)
         return Entry(id_, item, State.DONE, record.placed_in(self.version))
 
@@ -177,10 +179,13 @@ class Ledger:
         self._remarks.pop(False, None)
         self._remarks[whole] = _Record.of(tuple(diagnostics), then, None)
 
-    def forget_removed_items(self) -> None:
-        """Until a run starts they are kept, so that an undo brings their results back."""
+    def forget_outdated(self) -> None:
+        """What an edit removes is kept until a run starts, so that an undo brings it back."""
         self._generated = {
             id_: each for id_, each in self._generated.items() if each.holds_in(self.version, None)
+        }
+        self._remarks = {
+            whole: each for whole, each in self._remarks.items() if each.holds_in(self.version, None)
         }
         kept = self.version.items.keys() | self._generated.keys()
         self._results = {id_: record for id_, record in self._results.items() if id_ in kept}

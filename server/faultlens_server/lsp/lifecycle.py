@@ -66,6 +66,7 @@ def did_change(session: Session, params: lsp.DidChangeTextDocumentParams) -> Non
     new = params.content_changes[-1].text if params.content_changes else old
     session.documents.change(path, new, params.text_document.version)
     session.analyses.note_edit(old, new)
+    session.checks.edited(path)
     # An editor that reloads a file which changed on disk says so in just this way.
     if new != old and session.documents.is_saved(path):
         session.checks.saved(path)

@@ -41,7 +41,10 @@ class Publisher:
 
     def _publish_items(self, checks: Checks, positions: Positions) -> None:
         before = self._items
-        self._items = {root: file_items(checks, root, self._documents, positions) for root in checks.ledgers}
+        self._items = {
+            root: file_items(checks, ledger, self._documents, positions)
+            for root, ledger in checks.ledgers.items()
+        }
         changed = [root for root in {**before, **self._items} if before.get(root) != self._items.get(root)]
         for root in changed if self.announces_items else ():
             told = self._items.get(root) or {**before[root], "items": [], "running": False}

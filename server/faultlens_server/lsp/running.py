@@ -24,10 +24,10 @@ class _Cancel:
 
 @feature("faultlens/items", parameters=Target)
 def items(session: Session, params: Target) -> Json:
+    session.checks.catch_up()
     # A client may rely on having heard of all that this answer shows.
     session.publish()
-    root = session.analyses.root(session.documents.path(params.uri))
-    return file_items(session.checks, root, session.documents, session.positions)
+    return file_items(session.checks, session.ledger(params.uri), session.documents, session.positions)
 
 
 @command(RUN, _Run)
