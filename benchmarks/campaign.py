@@ -97,9 +97,8 @@ def timed(*arguments: str) -> tuple[dict, float, float]:
 def main() -> None:
     report, wall, cpu = timed(str(_LINE_BLOCK), "--enumerate")
     count = len(report["faults"])
-    print(
-        f"line block: {count} faults in {wall:.2f} s ({cpu:.2f} s of CPU), {1000 * wall / count:.1f} ms a fault"
-    )
+    each = 1000 * wall / count
+    print(f"line block: {count} faults in {wall:.2f} s ({cpu:.2f} s of CPU), {each:.1f} ms a fault")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "protection.csp").write_text(_PROTECTION, "utf-8")
         Path(folder, "protection.fmea").write_text(protection_faults(), "utf-8")

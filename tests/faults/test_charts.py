@@ -153,3 +153,16 @@ def test_a_listening_chart_leaves_the_components_their_names():
             ("a", ["P"]),
         ]
     )
+
+
+def test_the_channels_of_a_module_instance_take_charts_on_the_interface_only():
+    model = "module M(k)\nexports\nchannel n : {0..k}\nP = n.0 -> P\nendmodule\ninstance I = M(1)"
+    assert Faulty(model, fault("corrupt I::n.0 to I::n.1;;occurs transient", "I::P")).can(
+        "I::P", "I::n.1, I::n.0"
+    )
+    faults = fault("replace n.0 with n.1;;occurs transient", "I::P") + fault(
+        "replace n.0 with n.1", "I::P", "G"
+    )
+    assert [(each.code, each.span.line) for each in study_of(model, faults).diagnostics] == [
+        ("unsupported", 2)
+    ]

@@ -10,7 +10,7 @@ from faultlens.faults.activation import is_started, tolerance
 from faultlens.faults.catalogue import Catalogue
 from faultlens.faults.document import Condition
 from faultlens.faults.fault import Fault
-from faultlens.faults.injection import Laboratory, Mutant, declared, listens
+from faultlens.faults.injection import Laboratory, Mutant, declared, needs_isolation
 from faultlens.faults.judgement import Trial, judge
 from faultlens.faults.mutation.plan import Treatment
 from faultlens.faults.mutation.retelling import retold
@@ -50,7 +50,7 @@ def prepare(
         assertions = _assertions(conditions)
         extensions = catalogue.needed_extensions(treatments, assertions)
         shared = frozenset((each.datatype.text, each.constructor.written) for each in extensions)
-        key = number if any(map(listens, treatments)) else shared
+        key = number if any(needs_isolation(catalogue, fault) for fault in treatments) else shared
         if key not in laboratories:
             laboratories[key] = Laboratory(catalogue, extensions, options)
         try:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from faultlens.cspm.model import Model, analyse
+from faultlens.cspm.names.bindings import Kind
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
 from faultlens.engine.checker import Checker
@@ -45,9 +46,17 @@ def declared(faults: Iterable[Fault]) -> dict[Fault, Treatment]:
     return dict.fromkeys(faults, Treatment.DECLARED)
 
 
-def listens(fault: Fault) -> bool:
-    """Whether its chart may follow the model's events. Such a mutant needs a laboratory of its own."""
-    return fault.statement.timing in (Timing.REPAIRABLE, Timing.CHART)
+def needs_isolation(catalogue: Catalogue, fault: Fault) -> bool:
+    """Whether its mutant must have a laboratory of its own.
+
+    A chart that follows the model's events changes the whole script. In a module with instances, a mutant
+    may make an instance depend on itself, which is an error for all that use it.
+    """
+    if fault.statement.timing in (Timing.REPAIRABLE, Timing.CHART):
+        return True
+    return any(each.kind is Kind.INSTANCE for each in catalogue.baseline.model.definitions) and any(
+        each.module for each in catalogue.reached(fault.component)
+    )
 
 
 class Laboratory:

@@ -11,7 +11,7 @@ from faultlens.faults.catalogue import Catalogue
 from faultlens.faults.dependencies import bodies, has_builtin, is_definition
 from faultlens.faults.document import Timing
 from faultlens.faults.fault import Fault
-from faultlens.faults.injection import Laboratory, declared
+from faultlens.faults.injection import Laboratory, declared, needs_isolation
 from faultlens.faults.mutation.retelling import in_own_names
 from faultlens.faults.revising import members
 from faultlens.source.diagnostics import Diagnostic, InputError, Note, Severity
@@ -36,7 +36,10 @@ class Vetting:
         for fault in catalogue.faults:
             if not fault.errors:
                 self.of_fault[fault.name] += [*self._unfit_fragments(fault), *self._unfit_surroundings(fault)]
-        self._check_mutants([f for f in catalogue.faults if not _any_error(self.of_fault[f.name])])
+        sound = [fault for fault in catalogue.faults if not _any_error(self.of_fault[fault.name])]
+        self._check_mutants([fault for fault in sound if not needs_isolation(catalogue, fault)])
+        for fault in sound:
+            self._check_mutants([fault] if needs_isolation(catalogue, fault) else [])
         self.diagnostics += [each for found in self.of_fault.values() for each in found]
         components = [fault.component for fault in catalogue.faults if not fault.errors]
         for component in (each for found in baseline.document.enumerations for each in found.components):

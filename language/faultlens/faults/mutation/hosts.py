@@ -212,7 +212,8 @@ class Hosts:
         carried = any(
             e.verb is Verb.SWAP or self._plan.treatments[f] is Treatment.WATCHED for f, e in effects
         )
-        if not all(spellings) and not carried:
+        plain = all(found == [each.qualified_name] for each, found in zip(channels, spellings, strict=True))
+        if not plain and not carried:
             events = workshop.all_events
         name = workshop.names.fresh(request.component, "events")
         workshop.add(f"{name} = {events}", self._plan.faults[0].info.span)

@@ -102,11 +102,12 @@ class Specialiser:
                     return replace(self._reference(level.implementation, inner, guard), **name.place)
         instances = self._model.instances(name) or (context.instances if binding.module else ())
         context = context._replace(instances=instances)
-        if self._is_entry(binding, context):
-            copy = self._entry(binding, context)
-        else:
-            copy = self._definition(binding, context, guard)
-        return replace(name, text=name.text.removesuffix(binding.name) + copy)
+        qualifier = name.text.removesuffix(binding.name)
+        if not self._is_entry(binding, context):
+            return replace(name, text=qualifier + self._definition(binding, context, guard))
+        if self._model.instances(name) and self._model.lookup(name.text) is binding:
+            return replace(name, text=self._entry(binding, context, qualifier))
+        return replace(name, text=qualifier + self._entry(binding, context))
 
     def _is_entry(self, binding: Binding, context: Context) -> bool:
         key = (binding, context.instances if binding.module else ())
@@ -179,17 +180,23 @@ class Specialiser:
             copies = [n.Timed(duration, tuple(copies), **copies[0].place)]
         self._workshop.add_beside(scope.home, *copies)
 
-    def _entry(self, root: Binding, context: Context) -> str:
-        """The name of a component as it is seen from outside: its copy, with its regulators."""
+    def _entry(self, root: Binding, context: Context, instance: str = "") -> str:
+        """The name of a component as it is seen from outside: its copy, with its regulators.
+
+        With `instance`, the qualifier of its name, it is defined outside its module. Inside, the regulators
+        could not name that instance's channels.
+        """
         key = (root, context.instances)
         faults = self._components[key]
         context = context._replace(entered=context.entered | {key})
         general = [fault for fault in faults if not called_name(fault.component)[1]]
         inside = context._replace(active=context.active.union(general))
         if len(general) == len(faults) and not self._host(root, inside, general):
-            return self._definition(root, inside)
+            return instance + self._definition(root, inside)
         return self._new_name(
-            (root, context), root, lambda name: self._define_entry(name, root, inside, faults)
+            (root, context, instance),
+            root,
+            lambda name: self._define_entry(name, root, inside, faults, instance),
         )
 
     def _host(self, root: Binding, context: Context, faults: list[Fault]) -> str | None:
@@ -198,7 +205,9 @@ class Specialiser:
         )
         return self._hosts.around_component(root, exposed, faults)
 
-    def _define_entry(self, name: str, root: Binding, context: Context, faults: list[Fault]) -> None:
+    def _define_entry(
+        self, name: str, root: Binding, context: Context, faults: list[Fault], instance: str
+    ) -> None:
         variable = self._workshop.names.variable
         counts = arities(self._model, root)
         groups = [[variable(f"argument{i}_{j}") for j in range(count)] for i, count in enumerate(counts)]
@@ -207,7 +216,7 @@ class Specialiser:
 
         def run(own: list[Fault]) -> str:
             inside = context._replace(active=context.active.union(own))
-            body = self._definition(root, inside) + arguments
+            body = instance + self._definition(root, inside) + arguments
             host = self._host(root, inside, [*general, *own])
             return f"{host}({body})" if host else body
 
@@ -231,7 +240,10 @@ class Specialiser:
             text += f"{chosen}{arguments} = {run(own)}\n"
             branches += f"if {' and '.join(tests) or 'true'} then {chosen}{arguments} else "
         text += f"{name}{arguments} = {branches}{run([])}"
-        self._workshop.add_beside(root, *declarations(text, faults[0].info.span))
+        if instance:
+            self._workshop.add(text, faults[0].info.span)
+        else:
+            self._workshop.add_beside(root, *declarations(text, faults[0].info.span))
 
     # Expressions
 

@@ -41,12 +41,24 @@ class Tags:
                 if channel is head and not spellings:
                     message = f"a chart cannot guard `{channel.name}`, which its module does not export"
                     raise InputError(Diagnostic("unsupported", message, self._blame))
+                if channel is head and self._declares(channel, original):
+                    message = (
+                        f"a chart cannot guard `{channel.name}` inside the module that each instance gets it "
+                        "from; use an effect on the interface, or `occurs always`"
+                    )
+                    raise InputError(Diagnostic("unsupported", message, self._blame))
                 self._channels.update(dict.fromkeys(spellings))
         place = prefix.event.place
         parts = prefix.event.parts if isinstance(prefix.event, n.Dot) else (prefix.event,)
         return replace(
             prefix, event=n.Dot((n.Name(self.channel, **place), self._number(guard, place), *parts), **place)
         )
+
+    def _declares(self, channel: Binding, prefix: n.Prefix) -> bool:
+        """Whether the prefix is in the channel's own module, and that has instances."""
+        head = head_of(prefix.event)
+        is_inside = isinstance(head, n.Name) and "::" not in head.text
+        return is_inside and self.spellings(channel) != [channel.qualified_name]
 
     def spellings(self, channel: Binding) -> list[str]:
         """The names that a channel has at the top level: one for each instance of its module."""
