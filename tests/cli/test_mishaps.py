@@ -4,12 +4,11 @@ import os
 import signal
 import subprocess
 import sys
-import threading
+from textwrap import dedent
 
 import psutil
 import pytest
 
-from faultlens.engine.checker import Checker
 from tests.cli.project import ENDLESS, parse_report, verdicts
 from tests.jobs.tasks import is_gone, wait_until
 
@@ -43,15 +42,27 @@ def test_an_interrupt_prints_what_is_known_and_leaves_no_process(busy_run, numbe
 
 
 @posix
-def test_an_interrupt_is_heard_when_it_lands_on_another_thread(project, monkeypatch):
-    def check(checker, assertion):
-        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
-        return endless_check(checker, assertion)
+def test_an_interrupt_on_another_thread_is_heard_and_ends_what_the_check_started(project):
+    program = """
+        import pathlib, signal, subprocess, sys, threading, time
+        from faultlens.engine.checker import Checker
+        from faultlens_server.cli import main
 
-    endless_check = Checker.check
-    monkeypatch.setattr(Checker, "check", check)
-    status, [file] = project.report("check", project.write("m.csp", FOREVER), "--timeout", 30)
-    assert (status, file["assertions"][0]["reason"]) == (130, "the run was interrupted")
+        def check(checker, assertion):
+            sleeper = [sys.executable, "-c", "import time; time.sleep(100)"]
+            child = subprocess.Popen(sleeper, stdout=subprocess.DEVNULL)
+            pathlib.Path("child").write_text(str(child.pid))
+            signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+            time.sleep(100)
+
+        Checker.check = check
+        main()
+    """
+    command = [sys.executable, "-c", dedent(program), "check", project.write("m.csp", FOREVER)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, timeout=60)
+    assert done.returncode == 130
+    assert "the run was interrupted" in done.stdout
+    wait_until(lambda: is_gone(int(project.read("child"))), seconds=20)
 
 
 def test_a_killed_run_leaves_no_worker(busy_run):

@@ -7,7 +7,8 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 import click
 
@@ -38,7 +39,7 @@ def executor_for(
             stack.callback(pool.shutdown, cancel_futures=True)
             executor = pool.group(on_progress)
         interruptible = InterruptibleExecutor(executor)
-        stack.enter_context(_on_interrupt(interruptible.interrupt))
+        stack.enter_context(_on_interrupt(partial(_stop_work, interruptible)))
         yield interruptible
 
 
@@ -55,6 +56,17 @@ def final_status(
                 f"--only {pattern}: no assertion, fault, hazard or tree has that name."
             )
     return exit_status(results)
+
+
+def _stop_work(executor: InterruptibleExecutor) -> None:
+    """Also ends what the checks have started, such as the compiler of the search kernel."""
+    import psutil
+
+    descendants = psutil.Process().children(recursive=True)
+    executor.interrupt()
+    for process in descendants:
+        with suppress(psutil.Error):
+            process.kill()
 
 
 def _connect(address: str) -> Executor:
@@ -80,12 +92,13 @@ def _on_interrupt(interrupt: Callable[[], None]) -> Iterator[None]:
         with hearing:
             while numbers := hearing.recv(64):
                 if any(number in _SIGNALS for number in numbers):
-                    threading.Thread(target=interrupt, daemon=True).start()
+                    interrupt()
                     if not wound_up.wait(_SECONDS_TO_WIND_UP):
                         print("\nInterrupted.", file=sys.stderr, flush=True)
                         os._exit(INTERRUPTED)
 
-    threading.Thread(target=listen, daemon=True).start()
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
     previous_file = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
     previous = {number: signal.signal(number, lambda *_: None) for number in _SIGNALS}
     try:
@@ -96,3 +109,4 @@ def _on_interrupt(interrupt: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
         signal.set_wakeup_fd(previous_file)
         ringing.close()
+        listener.join()
