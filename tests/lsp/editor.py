@@ -185,8 +185,6 @@ class Editor:
         for method in (
             lsp.CLIENT_REGISTER_CAPABILITY,
             lsp.WORKSPACE_CODE_LENS_REFRESH,
-            lsp.WORKSPACE_INLAY_HINT_REFRESH,
-            lsp.WORKSPACE_SEMANTIC_TOKENS_REFRESH,
         ):
             client.feature(method)(lambda params: None)
 

@@ -117,7 +117,8 @@ async def test_exploring_steps_forward_and_back_while_every_worker_is_busy(edito
     ("question", "cause"),
     [
         ({"process": "GOD"}, "GOD"),
-        ({"process": "coin ->"}, ""),
+        ({"process": "coin ->"}, "expected an expression"),
+        ({"process": "3"}, "process"),
         ({"process": "GOOD", "path": [5]}, "changed"),
     ],
 )

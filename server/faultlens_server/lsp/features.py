@@ -1,6 +1,6 @@
-"""How a feature module says what it handles. `main` hands the lists to the server."""
+"""How a feature module says what it handles. `server` hands the lists to the server."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -11,8 +11,7 @@ from faultlens.source.spans import Span
 from faultlens_server.lsp.session import Cursor, Session
 
 _Handler = TypeVar("_Handler", bound=Callable[[Session, Any], object])
-_Section = tuple[str, Span] | None
-HoverSection = Callable[[Session, Cursor], _Section | Awaitable[_Section]]
+HoverSection = Callable[[Session, Cursor], tuple[str, Span] | None]
 
 
 class RequestFailed(JsonRpcException):

@@ -1,6 +1,5 @@
 """Hover: what the sections say about a place, and the section on results."""
 
-import inspect
 import logging
 
 from lsprotocol import types as lsp
@@ -21,14 +20,13 @@ _RULE = "\n\n---\n\n"
 
 
 @feature(lsp.TEXT_DOCUMENT_HOVER)
-async def hover(session: Session, params: lsp.HoverParams) -> lsp.Hover | None:
+def hover(session: Session, params: lsp.HoverParams) -> lsp.Hover | None:
     cursor = session.cursor(params)
     found = []
-    # Results come last in time, since the text may change while another section waits.
+    # From the narrowest span, which the client highlights, to the result, which it shows first.
     for section in (*HOVER_SECTIONS, _tree_node, _results):
         try:
-            answer = section(session, cursor)
-            found.append(await answer if inspect.isawaitable(answer) else answer)
+            found.append(section(session, cursor))
         except Exception:
             logging.getLogger(__name__).exception("A section of the hover failed")
     answers = [answer for answer in found if answer]

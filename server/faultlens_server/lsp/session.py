@@ -61,13 +61,9 @@ class Session:
         self._publishing: asyncio.TimerHandle | None = None
         self.closed = False
 
-    @property
-    def client_capabilities(self) -> lsp.ClientCapabilities:
-        return self.server.client_capabilities
-
     def client_can(self, capability: str) -> Any:
         """A capability by its dotted path, such as `workspace.code_lens.refresh_support`."""
-        return get_capability(self.client_capabilities, capability)
+        return get_capability(self.server.client_capabilities, capability)
 
     def analysis(self, path: str) -> Analysis:
         """Of the current text. For an included file, that of its root."""
