@@ -3,6 +3,7 @@
 import pytest
 
 from faultlens.checking.files import check_file
+from faultlens.checking.options import CheckOptions
 from faultlens.engine.options import EngineOptions
 from faultlens.source.limits import Limits
 from faultlens.trees.conditions import monitor_file
@@ -136,6 +137,22 @@ def test_an_event_that_never_happens_is_warned_of():
     assert all(each in warning.message for each in ("{ca, eb}", "{cb, ea}", "{ea, eb}"))
 
 
+def test_an_event_beneath_a_side_condition_that_never_happens_is_warned_of():
+    tree = (
+        'model "m.csp"\ncondition c = ceand(s, e)\ncondition s = cand(cand(e2c(f)), k)\n'
+        "event f on b\ncondition k from other\ncontrollable event e on a"
+    )
+    (result,) = verify("other -> a -> STOP", tree)
+    assert [(each.code, each.span.line) for each in result.diagnostics] == [("vacuous-binding", 4)]
+
+
+@pytest.mark.parametrize(("old", "line"), [("on b\n", 6), ("until stop_a\n", 3)])
+def test_an_event_outside_its_channel_is_an_error_at_the_binding(old, line):
+    (result,) = verify("a -> STOP", TREE.replace(old, f"{old.split()[0]} n.7\n"))
+    (error,) = result.diagnostics
+    assert (result.verdict, error.code, error.span.line) == ("error", "out-of-range", line)
+
+
 def test_a_pass_warns_when_the_top_happens_all_the_same():
     (result,) = verify("a -> stop_a -> b -> crash -> STOP")
     assert (result.verdict, codes(result)) == ("pass", ["incomplete-gate"])
@@ -176,8 +193,15 @@ def test_the_weaker_conditions_count_until_a_rare_event():
 
 
 def test_a_gate_whose_inputs_never_lead_to_its_output_is_not_correct():
-    (result,) = verify("a -> b -> STOP", line="verify gates of P")
-    assert (result.verdict, codes(result)) == ("pass", ["incorrect-gate"])
+    tree = TREE.replace("ecand(ca, cb)", "ecand(either)") + "condition either = cor(ca, cb) from other"
+    results = verify("a -> other -> crash -> STOP", tree, "verify gates of P")
+    assert [(each.verdict, codes(each)) for each in results] == [("pass", []), ("pass", ["incorrect-gate"])]
+
+
+def test_a_gate_check_says_when_the_output_is_hidden():
+    (result,) = verify("(a -> crash -> STOP) \\ {crash}", line="verify gates of P")
+    assert (result.verdict, codes(result)) == ("pass", ["incorrect-gate", "vacuous-binding"])
+    assert "never visibly performs `crash`" in result.diagnostics[1].message
 
 
 def test_a_gate_with_an_unbound_live_input_is_undecided():
@@ -199,6 +223,7 @@ def test_an_unbound_event_is_seen_through_the_condition_that_it_starts():
     [
         ("atleast(2, A, B, C)", "a -> b -> crash -> STOP", "pass"),
         ("atleast(2, A, B, C)", "a -> stop_a -> b -> crash -> STOP", "fail"),
+        ("or(A, B, C)", "a -> crash -> stop_a -> crash -> STOP", "fail"),
         ("and(A, not(or(B, C)))", "a -> crash -> STOP", "pass"),
         ("xor(A, B, C)", "a -> b -> crash -> STOP", "fail"),
     ],
@@ -224,6 +249,17 @@ def test_gates_are_checked_with_the_faults_of_a_study(faults):
     }
     (result,) = run(load(TREE.replace("m.csp", "m.fmea") + "verify gates of ALL", others=others)).assertions
     assert result.verdict == "fail" and "Early" in result.reason
+
+
+@pytest.mark.parametrize(("order", "verdict"), [(None, "pass"), (2, "fail"), ("all", "fail")])
+def test_the_order_of_a_run_overrides_that_of_the_study(order, verdict):
+    files = {
+        "t.ft": 'model "m.fmea"\ngate T = or(A, B) on crash\nbasic A on a\nbasic B on b\nverify gates of ALL',
+        "m.csp": CHANNELS + "P = a -> Q\nQ = b -> crash -> STOP",
+        "m.fmea": 'model "m.csp"\ndefine ALL = P\nfault NoA in P\n  omit a\nfault NoB in Q\n  omit b',
+    }
+    result = check_file(path_of("t.ft"), files_of(files), CheckOptions(order=order))
+    assert [each.verdict for each in result.assertions] == [verdict]
 
 
 def test_verify_takes_the_faults_only_when_asked():

@@ -276,3 +276,9 @@ def test_a_figure_is_judged_at_the_mission_time_in_force():
     model = load("basic A probability mul(0.001, mission)")
     assert run(model, mission=100).trees[0].probability == near(0.1)
     assert [each.code for each in run(model).trees[0].diagnostics] == ["invalid-probability"]
+
+
+@pytest.mark.parametrize(("figure", "verdict"), [("1e-200", "unknown"), ("0", "pass"), ("1e-20", "fail")])
+def test_a_probability_too_small_for_a_float_is_not_taken_for_zero(figure, verdict):
+    events = f"basic A probability 1e-200\nbasic B probability {figure}"
+    assert analyse(f"gate T = and(A, B)\n{events}\nrequire probability <= 0").verdict == verdict

@@ -28,6 +28,15 @@ def figure(expression):
     )
 
 
+def group(extra):
+    return (
+        '<define-CCF-group name="G" model="beta-factor">'
+        '<members><basic-event name="A"/><basic-event name="B"/></members>'
+        '<distribution><float value="0.1"/></distribution>'
+        f'<factors><factor><float value="0.1"/></factor></factors>{extra}</define-CCF-group>'
+    )
+
+
 def refusal(text, name="tree.ft"):
     """The one error of a file, which must leave no figure."""
     model = load(text, name)
@@ -74,6 +83,13 @@ def refusal(text, name="tree.ft"):
             "top A\nbasic A probability 0.1\nbasic B probability 0.2\nccf G = beta(A, B) factors 0.1",
             "invalid-common-cause",
             (4, 5),
+        ),
+        ("top T\nbasic `or(A)`\ngate T = and(or(A))\nbasic A", "duplicate-definition", (3, 14)),
+        ("top T\nbasic `true()`\ngate T = true", "duplicate-definition", (3, 10)),
+        (
+            "top A\nbasic A rate 1\nbasic B rate 1\nbasic `G[A,B]`\nccf G = beta(A, B) factors 0.1",
+            "invalid-common-cause",
+            (5, 5),
         ),
         ("gate T = " + "not(" * 5000 + "true" + ")" * 5000, "nesting-too-deep", (1, 814)),
     ],
@@ -159,6 +175,16 @@ def test_a_law_that_mef_lacks_comes_back_unless_its_figure_was_changed():
         (mef(tree_of("<and/>")), "wrong-input-count", "at least one"),
         (figure('<extern-function name="f"/>'), "unsupported", "extern-function"),
         (figure('<float value="0,1"/>'), "syntax-decimal-comma", "0.1"),
+        (mef(tree_of('<event name="A"><not><event name="A"/></not></event>')), "invalid-mef", "<not>"),
+        (mef(tree_of('<event name="B"/>')), "unknown-name", "another file"),
+        (figure('<float value="0.1"><float value="0.5"/></float>'), "invalid-mef", "<float>"),
+        (figure('<switch><case><bool value="true"/></case></switch>'), "invalid-mef", "two expressions"),
+        (
+            mef(tree_of('<event name="A"/>', group('<factor><int value="1"/></factor>'))),
+            "invalid-mef",
+            "<factor>",
+        ),
+        (mef(tree_of('<event name="A"/>', group("<distribution/>"))), "invalid-mef", "<distribution>"),
         (figure('<float value="nan"/>'), "invalid-mef", "nan"),
         (figure('<exponential><float value="1"/></exponential>'), "invalid-expression", "2 arguments"),
         (
@@ -296,3 +322,8 @@ def test_damaged_files_give_a_result_or_an_error(examples):
         model = load(mutated(text, rng), name)
         assert all((each.verdict == "error") == (each.cut_set_count is None) for each in run(model).trees)
         assert model.is_valid or errors(model)
+
+
+def test_a_forgotten_semicolon_in_galileo_is_one_error():
+    error = refusal('toplevel "T";\n"T" or "A" "B";\n"A" lambda=1\n"B" lambda=1;', "t.dft")
+    assert (error.code, error.span.line) == ("syntax-error", 4)

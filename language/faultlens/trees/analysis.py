@@ -75,7 +75,9 @@ class _Analysis:
 
     def _quantify(self, quantities: Quantities) -> None:
         options = self._options
-        self.result = replace(self.result, probability=quantities.probability)
+        self.result = replace(
+            self.result, probability=quantities.probability, underflow=quantities.underflows()
+        )
         by_order = quantities.cut_sets_by_order
         self.result = replace(self.result, cut_set_count=sum(by_order), cut_sets_by_order=by_order)
         cut_sets = quantities.cut_sets(options.max_sets, likeliest=options.likeliest)

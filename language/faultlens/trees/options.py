@@ -1,6 +1,7 @@
 """What to find out about a fault tree."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from faultlens.engine.options import EngineOptions
 
@@ -22,3 +23,5 @@ class TreeOptions:
     """Whether to find figures for every gate too, as hover and drawings show them."""
     top: str | None = None
     """A node to analyse in place of the file's tops. Its `require` and `verify` lines are then not run."""
+    order: int | Literal["all"] | None = None
+    """The largest combination of faults to inject into a bound model. None means its `.fmea` file's own."""

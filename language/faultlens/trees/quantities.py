@@ -43,6 +43,14 @@ class Quantities:
     def probability(self) -> float | None:
         return self._probability(self._probabilities)
 
+    def underflows(self) -> bool:
+        """Whether the probability may be above zero, although it comes out as zero."""
+        if self.probability != 0 or self._probabilities is None:
+            return False
+        impossible = [int(figure == 0) for figure in self._probabilities]
+        best = self._solution.minimal_sets().cheapest(impossible, 1)
+        return any(not any(impossible[element] for element in elements) for elements in best)
+
     @cached_property
     def cut_sets_by_order(self) -> tuple[int, ...]:
         return tuple(self._solution.minimal_sets().count_by_size())
@@ -73,10 +81,14 @@ class Quantities:
     def curve(self, steps: int) -> tuple[tuple[float, float], ...]:
         """Raises `InputError` if a figure has no value at one of the times."""
         times = [self._hours * step / steps for step in range(steps + 1)] if steps else []
-        points = [
-            (time, self._probability(event_probabilities(self._model, self._logic, time))) for time in times
-        ]
-        return tuple((time, probability) for time, probability in points if probability is not None)
+        points = []
+        for time in times:
+            figures = event_probabilities(self._model, self._logic, time)
+            # Many trees have only constant figures, and weighing a large diagram takes long.
+            probability = self.probability if figures == self._probabilities else self._probability(figures)
+            if probability is not None:
+                points.append((time, probability))
+        return tuple(points)
 
     def importance(self) -> tuple[Importance, ...]:
         """For each event, the most critical first."""

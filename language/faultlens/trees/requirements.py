@@ -41,6 +41,8 @@ def _outcome(model: TreeModel, requirement: Requirement, result: TreeResult) -> 
     if requirement.measure == "probability":
         if result.probability is None:
             return Verdict.UNKNOWN, _why_no_probability(model, result)
+        if result.underflow and requirement.bound == 0:
+            return Verdict.UNKNOWN, f"the probability of `{result.top}` is too small to be told from 0"
         least, most = result.probability, 1.0 if gap else result.probability
         finding = f"the probability of `{result.top}` is {'at least ' if gap else ''}{least:.6g}"
     else:

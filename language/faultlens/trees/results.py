@@ -105,6 +105,8 @@ class TreeResult:
     """Why the verdict is not `pass`."""
     mission: float | None = None
     probability: float | None = None
+    underflow: bool = False
+    """Whether a probability of zero may stand for one that is too small for a float."""
     lower_bound: bool = False
     """Whether the tree is known to lack cut sets, so that the true probability may be higher."""
     cut_set_count: int | None = None

@@ -120,12 +120,12 @@ def _verify(model: TreeModel, item: PlannedItem, index: int, options: TreeOption
 
     assert model.bound is not None  # `_obstacle` has seen to it.
     line = model.verifications[index]
-    verifier = Verifier(model, model.bound, line, options.engine)
+    verifier = Verifier(model, model.bound, line, options)
     if item.gate is None:
         result = check_safety(model, line, verifier)
     else:
         gate = next(gate for gate in checked_gates(model, Tracking(model)) if gate.node.name == item.gate)
-        result = check_gate(model, gate, verifier)
+        result = check_gate(model, line, gate, verifier)
     return replace(result, seconds=verifier.budget.elapsed)
 
 

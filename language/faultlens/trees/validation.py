@@ -25,6 +25,7 @@ def validate(model: TreeModel) -> None:
         for diagnostic in _kind_errors(model, node):
             model.report(diagnostic)
     _check_groups(model)
+    _check_group_event_names(model)
     _check_cycles(model)
     _settle_tops(model)
     if model.is_valid:
@@ -93,6 +94,8 @@ def _check_names(model: TreeModel) -> None:
         fixes: tuple[Fix, ...] = ()
         if nearest:
             message += f"; did you mean `{nearest}`?"
+        if index == 0 and model.path.lower().endswith(".xml"):
+            message += " (if another file defines it, give both to `faultlens tree`)"
         if nearest and model.is_ft:
             fixes = (Fix(f"Change to `{nearest}`", (Edit(use.span, name_text(nearest)),)),)
         model.diagnostics.append(Diagnostic("unknown-name", message, use.span, fixes=fixes))
@@ -167,6 +170,21 @@ def _check_groups(model: TreeModel) -> None:
         for use in (substitution.hypothesis, substitution.target):
             if (node := model.nodes.get(use.text)) and not node.kind.is_classical:
                 model.report(_wrong_kind("a substitution applies only to classical trees", use.span))
+
+
+def _check_group_event_names(model: TreeModel) -> None:
+    """A group's events are named `Group[A,B]`, and two events with one name would count as one."""
+    lookalikes = {name.partition("[")[0]: name for name in model.nodes if "[" in name}
+    for group in model.groups.values():
+        if "[" in group.name or any("," in member.text for member in group.members):
+            message = f"the name of the group `{group.name}` cannot hold a `[`, nor that of a member a comma"
+        elif group.name in lookalikes:
+            message = (
+                f"`{lookalikes[group.name]}` is named like an event of the group `{group.name}`; rename it"
+            )
+        else:
+            continue
+        model.report(Diagnostic("invalid-common-cause", message, group.span))
 
 
 def _check_cycles(model: TreeModel) -> None:

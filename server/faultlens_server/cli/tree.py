@@ -99,6 +99,7 @@ def command(files: tuple[str, ...], form: str | None, outputs: tuple[str, ...], 
         curve_points=flags["curve"] or _CURVE_STEPS_IN_HTML * ("html" in forms),
         node_figures=any(forms),
         top=flags["top"] if model.is_valid else None,
+        order=defaults.order,
     )
     with ProgressBar() as progress, executor_for(settings, flags["scheduler"], progress.explored) as executor:
         report = run_tree(model, options, executor, lambda result: None)

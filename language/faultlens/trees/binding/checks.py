@@ -15,7 +15,7 @@ from faultlens.trees.binding.verifier import Faults, Verifier
 from faultlens.trees.binding.violations import broken_set, member_tests, violation
 from faultlens.trees.control.analysis import safety_conditions
 from faultlens.trees.control.frontiers import Frontiers
-from faultlens.trees.model import TreeModel, Verification
+from faultlens.trees.model import Node, TreeModel, Verification
 
 _SETS_SEARCHED = 1000
 _SETS_NAMED = 8
@@ -47,7 +47,7 @@ def check_safety(tree: TreeModel, line: Verification, verifier: Verifier) -> Ass
     return replace(result, diagnostics=(*result.diagnostics, *warnings))
 
 
-def check_gate(tree: TreeModel, gate: CheckedGate, verifier: Verifier) -> AssertionResult:
+def check_gate(tree: TreeModel, line: Verification, gate: CheckedGate, verifier: Verifier) -> AssertionResult:
     name = gate.node.name
     result, faults = verifier.search(partial(omission, gate=gate))
     if result.verdict is Verdict.FAIL:
@@ -65,6 +65,10 @@ def check_gate(tree: TreeModel, gate: CheckedGate, verifier: Verifier) -> Assert
             warnings.append(Diagnostic("incorrect-gate", message, gate.node.span, Severity.WARNING))
         elif found.verdict is not Verdict.FAIL and not warnings:
             reason = f"the gate is complete; whether it is correct is undecided: {found.reason}"
+    if warnings and verifier.can_perform(gate.output) is Verdict.FAIL:
+        reason = "the gate is complete only because its output never happens"
+        message = f"{_never(line, gate.output)}, so this says nothing about the causes of `{name}`"
+        warnings.append(Diagnostic("vacuous-binding", message, gate.output.starts[0].span, Severity.WARNING))
     reason += _scope(verifier)
     result = replace(result, reason=reason, diagnostics=(*result.diagnostics, *warnings))
     # The analysis assumes the worst of a dead input anyway, so that one need not be bound.
@@ -94,6 +98,11 @@ def _scope(verifier: Verifier) -> str:
 
 def _with(faults: Faults) -> str:
     return f" (with {', '.join(faults)} injected)" if faults else ""
+
+
+def _never(line: Verification, node: Node) -> str:
+    events = ", ".join(" ".join(fragment.text.split()) for fragment in node.starts)
+    return f"`{line.process.text}` never visibly performs `{events}`, to which `{node.name}` is bound"
 
 
 def _tests(observer: Observer, members: list[str]) -> list[str]:
@@ -146,11 +155,7 @@ def _vacuous(
         named = [f"{{{', '.join(each)}}}" for each in sets[:_SETS_NAMED]]
         if len(sets) > _SETS_NAMED or any(found.control_set_count > _SETS_SEARCHED for found in listed):
             named.append(f"every other with {' or '.join(sorted(members))}")
-        events = ", ".join(" ".join(fragment.text.split()) for fragment in node.starts)
-        message = (
-            f"`{line.process.text}` never visibly performs `{events}`, to which `{name}` is bound, "
-            f"so these control sets are vacuous: {', '.join(named)}"
-        )
+        message = f"{_never(line, node)}, so these control sets are vacuous: {', '.join(named)}"
         yield Diagnostic("vacuous-binding", message, node.starts[0].span, Severity.WARNING)
 
 

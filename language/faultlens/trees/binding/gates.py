@@ -79,10 +79,12 @@ def success(observer: "Observer", gate: CheckedGate, cause: str | None) -> str:
 
 
 def _happens(observer: "Observer", gate: CheckedGate) -> str:
-    begins = observer.begins(gate.output)
-    return (
-        begins if gate.output.kind is Kind.EVENT else f"{begins} and not {observer.holds(gate.output.name)}"
-    )
+    output = gate.output
+    begins = observer.begins(output)
+    # A classical gate that nothing ends would hold for ever, and hide every occurrence but the first.
+    if output.kind is Kind.EVENT or (output.kind is Kind.GATE and not output.ends):
+        return begins
+    return f"{begins} and not {observer.holds(output.name)}"
 
 
 def _moment(observer: "Observer", gate: CheckedGate) -> str:

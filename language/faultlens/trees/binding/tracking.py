@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from faultlens.source.statements import Stretch
 from faultlens.trees.control.frontiers import forced_actions
-from faultlens.trees.model import Kind, Node, TreeModel
+from faultlens.trees.model import Kind, Node, TreeModel, inputs_first
 from faultlens.trees.operators import IDENTITY, OPERATORS
 
 _MONOTONE = ("and", "or", "atleast", IDENTITY)
@@ -56,14 +56,15 @@ class Tracking:
 
     def causes(self, node: Node) -> list[Node]:
         """The nodes whose own bindings must all occur before this one can."""
-        if self.follows_event(node):
-            return self.causes(self.nodes[node.inputs[0]])
-        if self.is_forestalled(node):
-            # That the timeout itself never happens is just what a forced action is for.
-            return self.causes(self.nodes[node.inputs[0]])
-        if not self.is_tracked(node) and node.operator == "cand":
-            return [used for name in node.inputs if (used := self.nodes[name]).starts and not used.initially]
-        return [node] if node.starts and not node.initially else []
+
+        def needs(name: str) -> list[str]:
+            user = self.nodes[name]
+            # That a forestalled timeout never happens is just what its forced action is for.
+            is_derived = self.follows_event(user) or self.is_forestalled(user)
+            return user.inputs if is_derived or (user.operator == "cand" and not user.starts) else []
+
+        ends = (self.nodes[name] for name in inputs_first([node.name], needs) if not needs(name))
+        return [each for each in ends if each.starts and not each.initially]
 
     def input_gaps(self, node: Node) -> tuple[str, ...] | None:
         """The unbound nodes that a gate's inputs are judged without, or None if too little is bound."""

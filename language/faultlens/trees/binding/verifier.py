@@ -10,13 +10,13 @@ from faultlens.cspm.model import Model, analyse
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.fragments import generated, parse_declarations
 from faultlens.engine.checker import Checker
-from faultlens.engine.options import EngineOptions
 from faultlens.engine.results import AssertionResult, Verdict
 from faultlens.source.diagnostics import InputError
 from faultlens.source.limits import Budget, LimitReached
 from faultlens.trees.binding.bound import BoundModel
 from faultlens.trees.binding.observer import Observer
 from faultlens.trees.model import Node, TreeModel, Verification
+from faultlens.trees.options import TreeOptions
 
 _MAX_MONITORED_EVENTS = 2000
 Faults = tuple[str, ...]
@@ -25,14 +25,12 @@ Faults = tuple[str, ...]
 class Verifier:
     """For one `verify` line. Its methods may raise `InputError` and `LimitReached`."""
 
-    def __init__(
-        self, tree: TreeModel, bound: BoundModel, line: Verification, options: EngineOptions
-    ) -> None:
+    def __init__(self, tree: TreeModel, bound: BoundModel, line: Verification, options: TreeOptions) -> None:
         self._tree = tree
         self._bound = bound
         self._line = line
         self._options = options
-        self.budget = Budget(options.limits)
+        self.budget = Budget(options.engine.limits)
         self._has_few_events = self._count_events()
 
     def observer(self) -> Observer:
@@ -43,7 +41,7 @@ class Verifier:
         """What to inject in turn.
 
         A fault with a standard chart may stay away, so those go in together. The others can mask each other,
-        so each combination of them is tried, up to the study's order.
+        so each combination of them is tried, up to the order.
         """
         study = self._bound.study
         if study is None or not self._line.with_faults:
@@ -54,7 +52,8 @@ class Verifier:
             each.name for each in study.faults if each.statement.timing in (Timing.ALWAYS, Timing.CHART)
         ]
         optional = [each.name for each in study.faults if each.name not in certain]
-        order = len(certain) if study.document.order == "all" else study.document.order or 1
+        wanted = self._options.order or study.document.order or 1
+        order = len(certain) if wanted == "all" else wanted
         sets: dict[Faults, None] = {(): None}
         for size in range(min(order, len(certain)) + 1):
             for chosen in combinations(certain, size):
@@ -113,15 +112,28 @@ class Verifier:
         for faults in self.fault_sets:
             model, declarations = self._analysed(text, faults)
             (assertion,) = (each for each in declarations if isinstance(each, n.Assertion))
-            outcomes.append((Checker(model, self._options).check(assertion, self.budget), faults))
+            outcomes.append((Checker(model, self._options.engine).check(assertion, self.budget), faults))
             if outcomes[-1][0].verdict is Verdict.FAIL:
                 return outcomes[-1]
         result, faults = next((each for each in outcomes if each[0].verdict is not Verdict.PASS), outcomes[0])
+        if result.verdict is Verdict.ERROR and any(
+            each.span == self._line.span for each in result.diagnostics
+        ):
+            self._evaluate_bindings()
         states, transitions = (
             sum(each.states for each, _ in outcomes),
             sum(each.transitions for each, _ in outcomes),
         )
         return replace(result, states=states, transitions=transitions), faults
+
+    def _evaluate_bindings(self) -> None:
+        """Raises a binding's error at its own place. In a monitor, all is blamed on the `verify` line."""
+        evaluator = Evaluator(self._bound.model)
+        evaluator.budget = self.budget
+        for node in self._tree.nodes.values():
+            for fragment in (*node.starts, *node.ends):
+                if fragment not in self._bound.errors:
+                    evaluator.event_set(self._bound.expressions[fragment])
 
     def _analysed(self, text: str, faults: Faults) -> tuple[Model, Sequence[n.Declaration]]:
         self.budget.poll()

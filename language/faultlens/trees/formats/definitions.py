@@ -36,14 +36,18 @@ def nested_gate(model: TreeModel, gate: Gate) -> Name:
         return gate.inputs[0]
     name = formula_text(model, gate)
     kind = OPERATORS[gate.operator].output
-    model.nodes.setdefault(name, Node(name, kind, gate.span, gate.span, gate=gate, nested=True))
-    return Name(name, gate.span)
+    return _share(model, Node(name, kind, gate.span, gate.span, gate=gate, nested=True))
 
 
 def constant(model: TreeModel, value: bool, span: Span) -> Name:
-    name = _CONSTANTS[value]
-    model.nodes.setdefault(name, Node(name, Kind.HOUSE, span, span, value=value, nested=True))
-    return Name(name, span)
+    return _share(model, Node(_CONSTANTS[value], Kind.HOUSE, span, span, value=value, nested=True))
+
+
+def _share(model: TreeModel, node: Node) -> Name:
+    if not model.nodes.setdefault(node.name, node).nested:
+        # The author has given this very text as a name to something else.
+        define(model, model.nodes, node)
+    return Name(node.name, node.span)
 
 
 def check_nesting(depth: int, span: Span) -> None:

@@ -75,7 +75,9 @@ def read_galileo(source: SourceText) -> TreeModel:
             _statement(model, tokens)
         except InputError as error:
             model.report(error.diagnostic)
-            model.unreadable.add(tokens[0].text.strip('"“”'))
+            # After a forgotten `;`, the lines that follow were meant as definitions too.
+            firsts = {token.span.line: token for token in reversed(tokens)}
+            model.unreadable.update(token.text.strip('"“”') for token in firsts.values())
     if not model.top_names and model.is_valid:
         model.report(Diagnostic("no-top", "this file has no `toplevel` statement", source.span(0, 0)))
     return model

@@ -34,6 +34,16 @@ _FUNCTIONS = {tag: function for function, tag in words.FUNCTION_TAGS.items()}
 _GROUP_MODELS = {written: model for model, written in words.GROUP_MODELS.items()}
 _CONNECTIVES = {name for name, operator in OPERATORS.items() if operator.output is Kind.GATE}
 _PARAMETER = "parameter"
+# All that these elements may hold. Anything else would be passed over, though it was meant to count.
+_PARTS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("event", *words.NODE_TAGS.values(), _PARAMETER, "constant", "float", "int", "bool"), ()),
+    "system-mission-time": (),
+    "define-CCF-group": ("members", "distribution", "factors", "factor"),
+    "define-substitution": ("hypothesis", "source", "target"),
+    "members": ("basic-event",),
+    "factors": ("factor",),
+}
+_PAIRS = {"switch": "case", "histogram": "bin"}
 _NOT_ANALYSED = {
     "define-event-tree": "the event tree",
     "define-initiating-event": "the initiating event",
@@ -109,6 +119,7 @@ class _Reader:
         for element, scope, name in self._pending:
             try:
                 self._define(element, scope, name)
+                _check_parts(element)
             except InputError as error:
                 self._model.report(error.diagnostic)
                 self._model.unreadable.add(name)
@@ -247,7 +258,7 @@ class _Reader:
         parts = [
             part
             for child in element.children
-            for part in (child.children if child.tag in ("case", "bin") else [child])
+            for part in (_pair(child) if child.tag == _PAIRS.get(tag) else [child])
         ]
         return Call(_FUNCTIONS[tag], tuple(self._expression(part, scope) for part in parts), element.span)
 
@@ -300,6 +311,23 @@ class _Reader:
 
 def _content(element: Element) -> list[Element]:
     return [child for child in element.children if child.tag not in ("label", "attributes")]
+
+
+def _check_parts(element: Element) -> None:
+    seen: set[str] = set()
+    for child in _content(element):
+        if element.tag in _PARTS:
+            is_repeat = child.tag in seen and child.tag not in ("basic-event", "factor")
+            seen.add(child.tag)
+            if child.tag not in _PARTS[element.tag] or is_repeat or {"factor", "factors"} <= seen:
+                raise child.error(f"this <{child.tag}> does not belong in <{element.tag}>")
+        _check_parts(child)
+
+
+def _pair(element: Element) -> list[Element]:
+    if len(element.children) != 2:
+        raise element.error(f"<{element.tag}> holds two expressions, not {len(element.children)}")
+    return element.children
 
 
 def _only(element: Element) -> Element:
