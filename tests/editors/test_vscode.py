@@ -76,6 +76,15 @@ def test_the_matrix_leads_to_counterexamples_and_mutants(code):
     expect(code.page.locator(".monaco-diff-editor .line-insert").first).to_be_visible()
 
 
+def test_a_critical_set_leads_to_the_trace_in_which_its_faults_occur(code):
+    code.open("pumps.fmea")
+    code.command("faultlens: Show Fault Matrix")
+    view = code.view(".matrix")
+    expect(view.locator("section .chip")).to_have_text(["A", "B"])
+    view.get_by_role("button", name="Show how").click()
+    expect(code.view(".diagram").locator(".step.fault .name")).to_have_count(2)
+
+
 def test_a_tree_is_drawn_live_and_its_conditions_are_derived(code):
     code.go_to("Open cage", "room.ft")
     code.command("faultlens: Show Fault Tree")

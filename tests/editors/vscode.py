@@ -24,6 +24,7 @@ _SETTINGS = {
     "extensions.autoCheckUpdates": False,
     "security.workspace.trust.startupPrompt": "never",
     "files.autoSave": "off",
+    "testing.saveBeforeTest": False,
     "git.enabled": False,
     "remote.autoForwardPorts": False,
     "chat.commandCenter.enabled": False,
@@ -76,8 +77,10 @@ def _serving(home, vsix, variables, trusted):
 @contextmanager
 def start_vscode(home, vsix, workspace, *, settings=None, variables=None, trusted=True):
     chromium = program("chromium", _ADVICE)
-    (home / "data" / "User").mkdir(parents=True)
-    (home / "data" / "User" / "settings.json").write_text(json.dumps(_SETTINGS | (settings or {})))
+    # The browser is a remote client, so a server path counts only in the machine's own settings.
+    for scope, values in (("User", _SETTINGS), ("Machine", settings or {})):
+        (home / "data" / scope).mkdir(parents=True)
+        (home / "data" / scope / "settings.json").write_text(json.dumps(values))
     with _serving(home, vsix, variables or {}, trusted) as address, sync_playwright() as playwright:
         offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
         browser = playwright.chromium.launch(executable_path=chromium, args=offline)

@@ -130,15 +130,16 @@ export class Tests implements vscode.Disposable {
 
     const { run, requested } = this.runs.get(file.id) ?? this.beginMirroring(file);
     const milliseconds = item.seconds === null ? undefined : item.seconds * 1000;
-    // After a save the diagnostic and the lens already say this, and a message would be a third copy on the line.
+    // After a save the diagnostic and the lens say this already, and a message would crowd the line.
     const messages = requested ? [new vscode.TestMessage(item.message ?? item.summary)] : [];
     if (item.state === "running") run.started(test);
     else if (item.verdict === "pass") run.passed(test, milliseconds);
     else if (item.verdict === "fail") run.failed(test, messages, milliseconds);
     // Undecided is no skip: VS Code would show a file with passes and skips as passed.
     else run.errored(test, messages, milliseconds);
-    if (item.state === "done")
-      run.appendOutput(`${file.label}: ${item.label}: ${item.message ?? item.summary}\r\n`);
+    // The output is a terminal, which would obey control characters from the user's files.
+    const line = `${file.label}: ${item.label}: ${item.summary}`.replace(/\p{Cc}/gu, " ");
+    if (item.state === "done") run.appendOutput(`${line}\r\n`);
   }
 
   private beginMirroring(file: vscode.TestItem) {

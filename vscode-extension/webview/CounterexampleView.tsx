@@ -5,6 +5,7 @@ import { reveal, send } from "./host";
 import { counted, Events, Toggle } from "./parts";
 import { type Row, SequenceDiagram, toRows } from "./SequenceDiagram";
 
+const MOST_TABS = 4;
 const KINDS = {
   trace: "Event not allowed",
   refusal: "Refusal",
@@ -29,7 +30,18 @@ export function CounterexampleView({ counterexample }: { counterexample: Counter
           </button>
         </h1>
         <div class="toolbar">
-          {names.length > 1 && (
+          {names.length > MOST_TABS && (
+            <select
+              aria-label="Counterexamples"
+              value={name}
+              onChange={(event) => send({ type: "counterexample", id, name: event.currentTarget.value })}
+            >
+              {names.map((other) => (
+                <option value={other}>{other}</option>
+              ))}
+            </select>
+          )}
+          {names.length > 1 && names.length <= MOST_TABS && (
             <span class="segments" role="group" aria-label="Counterexamples">
               {names.map((other) => (
                 <Toggle on={other === name} set={() => send({ type: "counterexample", id, name: other })}>

@@ -71,12 +71,20 @@ export function MatrixView({ matrix: { columns, rows, hazards } }: { matrix: Fau
             No faults yet. Put the cursor on an event in the model, and choose the code action “Inject fault”.
           </p>
         )}
-        {hazards.map(({ name, complete, criticalSets }) => (
+        {hazards.map(({ id, name, complete, criticalSets }) => (
           <section>
             <h2>Critical sets for {name}</h2>
             <ul>
               {criticalSets.map((set) => (
-                <li>{set.length ? <Events events={set} /> : "It occurs with no fault."}</li>
+                <li class="toolbar">
+                  {set.length ? <Events events={set} /> : "It occurs with no fault."}
+                  <button
+                    class="link"
+                    onClick={() => send({ type: "counterexample", id, name: `{${set.join(", ")}}` })}
+                  >
+                    Show how
+                  </button>
+                </li>
               ))}
             </ul>
             {!complete && (

@@ -57,7 +57,9 @@ M.derive = code_action('Derive safety conditions')
 M.mutant = at_cursor(require('faultlens.mutant').show)
 
 M.explore = at_cursor(function(client, target, call)
-  if vim.bo.modified then
+  if vim.bo.filetype ~= 'cspm' then
+    return server.warn('open the CSPm script to explore its processes')
+  elseif vim.bo.modified then
     return server.warn('the explorer reads the file from disk, so write it first')
   end
   local function explore(process)

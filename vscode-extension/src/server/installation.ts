@@ -61,10 +61,12 @@ export class Installation {
   private async surroundings(): Promise<Surroundings> {
     const trusted = vscode.workspace.isTrusted;
     const wheel = this.wheel();
+    const settings = vscode.workspace.getConfiguration("faultlens.server");
+    const setting = trusted ? settings.get<string>("path") : settings.inspect<string>("path")?.globalValue;
     return {
       trusted,
       folders: (vscode.workspace.workspaceFolders ?? []).map((folder) => folder.uri.fsPath),
-      setting: vscode.workspace.getConfiguration("faultlens").get("server.path", "").trim(),
+      setting: setting?.trim() ?? "",
       interpreter: trusted ? await this.activeInterpreter() : undefined,
       variables: process.env,
       ownEnvironment: wheel && fs.existsSync(this.marker(wheel)) ? this.home : undefined,
