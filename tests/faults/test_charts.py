@@ -166,3 +166,9 @@ def test_the_channels_of_a_module_instance_take_charts_on_the_interface_only():
     assert [(each.code, each.span.line) for each in study_of(model, faults).diagnostics] == [
         ("unsupported", 2)
     ]
+
+
+def test_an_event_after_which_a_chart_can_only_clear_ends_the_fault():
+    chart = "define Twice = occur -> b -> b -> clear -> STOP\n"
+    faulty = Faulty(LOOP, chart + fault("replace a with b;;occurs chart Twice"))
+    assert faulty.can("P", "a, b, b, a") and not faulty.can("P", "b, b, b") and not faulty.can("P", "b, a")

@@ -77,3 +77,11 @@ def test_the_generated_tree_reads_back_whatever_the_names():
     path = FMEA + ".ft"
     tree = load_tree(path, Files([SourceText(path, hazard.tree)], use_disk=False))
     assert list(tree.diagnostics) == [] and set(tree.nodes) == {"H_hazard", "or", "H"}
+
+
+def test_a_false_seed_does_not_have_all_its_supersets_checked():
+    model = VOTING + "channel a, b\nP = a -> P\nWATCH = a -> WATCH [] b -> LATER\n"
+    model += "LATER = b -> LATER [] a -> alarm -> STOP\nBOTH = SYS ||| (P [| {a, b} |] WATCH)"
+    faults = ALARM.replace("SYS", "BOTH") + "order all\n" + units(6) + fault("replace a with b")
+    (hazard,) = run(model, faults).hazards
+    assert hazard.complete and len(hazard.critical_sets) == 20 and hazard.combinations_checked == 1 + 7 + 20

@@ -77,7 +77,8 @@ class Catalogue:
         self._revision.appended += held
         self.scaffolding.update(held)
         for site in fault.sites:
-            original, changed = site.place.declaration, site.applied()
+            original = site.place.declaration
+            changed = site.applied(original)
             name = n.Name(self._names.fresh("trial"), **site.new.place)
             trial = (
                 replace(changed, name=name)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property
+from typing import TypeVar
 
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Binding
@@ -15,6 +16,8 @@ from faultlens.faults.dependencies import Dependencies, called_name
 from faultlens.faults.document import Clause, Pattern, TextEffect
 from faultlens.faults.patterns import Match, head_of, is_rest, links, match, print_chain, relink
 from faultlens.source.diagnostics import Diagnostic, InputError, Note
+
+_Tree = TypeVar("_Tree", bound=n.Node)
 
 _MOST_PLACES_LISTED = 5
 _VALUES = n.Dot | n.Name | n.Apply | n.If | n.Let
@@ -74,8 +77,8 @@ class Site:
             return frozenset()
         return frozenset(walk(self.node)) - frozenset(walk(self.rest) if self.rest else ())
 
-    def applied(self) -> n.Definition | n.PatternDefinition:
-        """A copy of the declaration with this one change. `new` is part of it, not copied."""
+    def applied(self, tree: _Tree) -> _Tree:
+        """A copy of a tree around the node, with this one change. `new` is part of it, not copied."""
 
         def change(original: n.Node, copy: n.Node) -> n.Node:
             if original is not self.node:
@@ -83,7 +86,7 @@ class Site:
             assert isinstance(copy, n.Expression)
             return n.ExternalChoice((copy, self.new), **copy.place) if self.adds else self.new
 
-        return rewrite(self.place.declaration, change)
+        return rewrite(tree, change)
 
 
 class ComponentText:
@@ -106,13 +109,20 @@ class ComponentText:
             below = [node.body] if isinstance(node, n.Definition) else children(node)
             pending += [Place(child, place) for child in reversed(below)]
 
+    @cached_property
+    def _by_first_word(self) -> dict[str, list[Place]]:
+        found: dict[str, list[Place]] = {}
+        for place in self.places:
+            found.setdefault(_first_word(place.node), []).append(place)
+        return found
+
     def is_process(self, node: n.Node) -> bool:
         return isinstance(node, n.Expression) and is_process(self.model.type_of(node))
 
     def matches(self, pattern: n.Expression, *, branches: bool, at: str | None) -> list[tuple[Place, Match]]:
         """With `branches`, only processes match, and a channel stands for a prefix that begins with it."""
         found: dict[n.Node, tuple[Place, Match]] = {}
-        for place in self.places:
+        for place in self._by_first_word.get(_first_word(pattern), ()):
             assert isinstance(place.node, n.Expression)
             if not (matched := match(pattern, place.node)) or (at and not self._stands_in(place, at)):
                 continue
@@ -214,6 +224,13 @@ class ComponentText:
                 scored[text] = (SequenceMatcher(None, written, text).ratio(), place)
         best = sorted(scored, key=lambda text: -scored[text][0])[:3]
         return [(scored[text][1], text) for text in best]
+
+
+def _first_word(node: n.Node) -> str:
+    """A pattern and what it matches have the same."""
+    while below := children(node):
+        node = below[0]
+    return node.text if isinstance(node, n.Name) else type(node).__name__
 
 
 def _prefix_begun_by(place: Place) -> Place | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import takewhile
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
 from faultlens.cspm.syntax import nodes as n
@@ -12,6 +13,7 @@ from faultlens.faults.derivation.deviations import Candidate, Deviations
 from faultlens.faults.fault import Fault
 from faultlens.faults.reading.reader import read_generated_fault
 from faultlens.faults.results import Coverage, Deviation, FaultInfo, Origin
+from faultlens.faults.sites import Site
 from faultlens.source.spans import Span
 
 _OF_NO_CHANNEL = (Deviation.WRONG_STATE, Deviation.HALT, Deviation.NEGATED_GUARD, Deviation.OFF_BY_ONE)
@@ -19,16 +21,25 @@ _OF_NO_CHANNEL = (Deviation.WRONG_STATE, Deviation.HALT, Deviation.NEGATED_GUARD
 
 def _mutant(fault: Fault) -> Hashable:
     """Equal for faults that give the same mutant. Which name a new constructor has makes no difference."""
-    texts = [print_node(site.applied()) for site in fault.sites]
-    for extension in fault.statement.extensions:
-        texts = [
-            text.replace(extension.constructor.name.text, f"<{extension.datatype.text}>") for text in texts
-        ]
+    texts = []
+    for site in fault.sites:
+        chain = _whole_chain(site)
+        text = print_node(site.applied(chain))
+        for extension in fault.statement.extensions:
+            text = text.replace(extension.constructor.name.text, f"<{extension.datatype.text}>")
+        texts.append((chain, text))
     interface = [
         (each.verb, each.units, *(print_node(e) for e in (*each.events, each.other) if e))
         for each in fault.interface
     ]
     return fault.info.component, fault.info.occurs, frozenset(texts), frozenset(interface)
+
+
+def _whole_chain(site: Site) -> n.Node:
+    """The branch around a site. Changes at different places can be equal only within one."""
+    above = list(site.place.upwards())
+    above = above[above.index(site.process) :] if site.process else above[-1:]
+    return [above[0], *takewhile(lambda node: isinstance(node, n.Prefix | n.Guard), above[1:])][-1]
 
 
 class Enumerator:
@@ -57,6 +68,7 @@ class Enumerator:
             **{(None, kind): {} for kind in _OF_NO_CHANNEL},
         }
         for candidate in deviations.all():
+            self._evaluator.budget.poll()
             key = (candidate.channel, candidate.deviation)
             try:
                 name = self._add(candidate, written, span)

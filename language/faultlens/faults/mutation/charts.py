@@ -12,6 +12,7 @@ from faultlens.engine.results import TICK_NAME
 from faultlens.engine.semantics.states import State
 from faultlens.faults.catalogue import CHART_EVENTS
 from faultlens.faults.document import Occurrence, Timing
+from faultlens.faults.mutation.layers import union
 from faultlens.source.diagnostics import Diagnostic, InputError
 
 _MOST_STATES = 200
@@ -23,6 +24,8 @@ class ChartState:
     clear: int | None = None
     follows: dict[str, int] = field(default_factory=dict)
     """Sets of the model's events, as CSPm, each with the state that it leads to. Others change nothing."""
+    repairs: dict[str, int] = field(default_factory=dict)
+    """The same, for events that clear the fault at once."""
 
 
 @dataclass
@@ -30,20 +33,20 @@ class Chart:
     states: list[ChartState]
     watched: str | None = None
     """All that it follows, as CSPm."""
-    repairs: bool = False
-    """Whether an event that it follows clears it at once."""
+
+    @property
+    def repairs(self) -> list[str]:
+        return [events for state in self.states for events in state.repairs]
 
 
 def standard_chart(timing: Timing, repair: str | None = None) -> Chart:
     if timing is Timing.TRANSIENT:
         return Chart([ChartState(occur=1), ChartState(clear=0)])
-    return Chart(
-        [ChartState(occur=1), ChartState(follows={repair: 0} if repair else {})], repair, bool(repair)
-    )
+    return Chart([ChartState(occur=1), ChartState(repairs={repair: 0} if repair else {})], repair)
 
 
 def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
-    """The deterministic automaton with the traces of a user's chart."""
+    """The deterministic automaton of a user's chart. An event after which it can only clear is a repair."""
     probe = Probe(checker, occurrence.operands[0])
 
     def closure(seeds: list[State]) -> frozenset[State]:
@@ -57,6 +60,7 @@ def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
     nodes = list(numbers)
     states: list[ChartState] = []
     watched: set[str] = set()
+    only_clearing: dict[int, int] = {}
     for node in nodes:
         if len(nodes) > _MOST_STATES:
             message = f"this chart has more than {_MOST_STATES} states"
@@ -73,6 +77,8 @@ def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
                 nodes.append(following)
             after[event] = numbers[following]
         occur, clear = (after.pop(name, None) for name in CHART_EVENTS)
+        if clear is not None and occur is None and not after:
+            only_clearing[len(states)] = clear
         by_target: dict[int, list[str]] = {}
         for event, number in after.items():
             if number != len(states):
@@ -81,6 +87,11 @@ def tabulate(occurrence: Occurrence, checker: Checker) -> Chart:
         states.append(
             ChartState(occur, clear, {_set(events): number for number, events in by_target.items()})
         )
+    for each in states:
+        each.repairs = {
+            events: only_clearing[to] for events, to in each.follows.items() if to in only_clearing
+        }
+        each.follows = {events: to for events, to in each.follows.items() if to not in only_clearing}
     return Chart(states, _set(sorted(watched)) if watched else None)
 
 
@@ -113,17 +124,17 @@ def chart_text(chart: Chart, wiring: Wiring, *, held: bool) -> str:
         moves = [] if held else [(wiring.occurs, state.occur), (wiring.clears, state.clear)]
         choices = [f"{move} -> {name}({target}, false)" for move, target in moves if target is not None]
         lines.append(f"{name}({number}, true) = {' |~| '.join([f'{name}({number}, false)', *choices])}")
-        clearing = f"{wiring.clears} -> " if chart.repairs else ""
         branches = []
-        for events, target in state.follows.items():
-            # A repair from elsewhere is no event of the component, so the fault cannot come back at once.
-            heard = f"{clearing}{name}({target}, {'false' if chart.repairs else 'true'})"
-            ways = [f"{event} -> {clearing}{name}({target}, true)"]
-            ways += [f"{channel}.{event} -> {heard}" for channel in wiring.heard]
+        for events, target in (*state.follows.items(), *state.repairs.items()):
+            own = heard = f"{name}({target}, true)"
+            if events in state.repairs:
+                # A repair from elsewhere is no event of the component, so the fault cannot come back at once.
+                own, heard = f"{wiring.clears} -> {own}", f"{wiring.clears} -> {name}({target}, false)"
+            ways = [f"{event} -> {own}", *(f"{channel}.{event} -> {heard}" for channel in wiring.heard)]
             branches.append(f"([] {event} : {events} @ {' [] '.join(ways)})")
-        followed = f"Union({{{', '.join(state.follows)}}})"
+        followed = [*state.follows, *state.repairs]
         others = (
-            f"diff({each}, {followed})" if state.follows else each for each in (wiring.own, wiring.audible)
+            f"diff({each}, {union(followed)})" if followed else each for each in (wiring.own, wiring.audible)
         )
         branches.append(f"([] {event} : {next(others)} @ {event} -> {name}({number}, true))")
         if wiring.heard:

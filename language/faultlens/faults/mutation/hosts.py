@@ -188,8 +188,7 @@ class Hosts:
 
     def _spared(self, fault: Fault, request: _Request) -> list[str]:
         chart = self._charts.get(fault)
-        repair = [chart.watched] if chart and chart.repairs and chart.watched else []
-        return [*repair, *([f"{{{TOCK}}}"] if request.timed else [])]
+        return [*(chart.repairs if chart else ()), *([f"{{{TOCK}}}"] if request.timed else [])]
 
     def _alphabet(self, request: _Request, reached: frozenset[Binding], effects: list[Acting]) -> str:
         model, workshop = self._model, self._workshop

@@ -6,7 +6,6 @@ check, and no set counts as safe because a superset is: faults that are always p
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Protocol
 
 from faultlens.engine.results import AssertionResult, Verdict
@@ -40,7 +39,12 @@ class HazardSearch:
         self._position = {name: index for index, name in enumerate(self._infos)}
         self._critical: dict[FaultSet, AssertionResult] = {}
         self._undecided: dict[FaultSet, str] = {}
-        self._checked = 0
+        self._safe: set[FaultSet] = set()
+        self._free: list[str] = []
+        """The faults that one survey can try in all combinations."""
+        self._rigid: list[str] = []
+        self._surveys: dict[FaultSet, list[FaultSet] | None] = {}
+        self._allowance = MOST_COMBINATIONS
         self._gave_up = False
 
     def run(
@@ -62,21 +66,20 @@ class HazardSearch:
         assert assertion is not None
         catalogue, faults = resolve(usable)
         pool = [f for f in faults if catalogue.reaches(assertion, f) or catalogue.needed_extensions([f], ())]
-        free = (
-            [fault for fault in pool if can_be_free(catalogue, fault)]
-            if can_survey(catalogue, assertion, pool)
-            else []
-        )
         names = [fault.name for fault in pool]
-        self._combine([fault.name for fault in pool if fault not in free], [fault.name for fault in free])
+        if can_survey(catalogue, assertion, pool):
+            self._free = [fault.name for fault in pool if can_be_free(catalogue, fault)]
+        self._rigid = [name for name in names if name not in self._free]
+        self._combine()
         larger = extensions(frozenset(), names, self._order + 1, list(self._critical))
         return self._result(cut_by_order=next(larger, None) is not None)
 
     def _record(self, faults: FaultSet, result: AssertionResult) -> None:
-        self._checked += 1
         if result.verdict is Verdict.FAIL:
             self._critical[faults] = result
-        elif result.verdict is not Verdict.PASS:
+        elif result.verdict is Verdict.PASS:
+            self._safe.add(faults)
+        else:
             self._undecided[faults] = result.reason or ""
 
     def _listed(self, faults: FaultSet | Sequence[str]) -> tuple[str, ...]:
@@ -85,29 +88,42 @@ class HazardSearch:
     def _described(self, faults: FaultSet | Sequence[str]) -> tuple[FaultInfo, ...]:
         return tuple(self._infos[name] for name in self._listed(faults))
 
-    def _combine(self, rigid: list[str], free: list[str]) -> None:
-        @cache
-        def seeds(present: FaultSet) -> list[FaultSet] | None:
-            if len(free) < 2:
-                return None
-            order = min(self._order - len(present), len(free))
-            found = self._workers.survey(
-                self._hazard.name, self._described(present), self._described(free), order
-            )
-            return None if found is None else [frozenset(seed) for seed in found]
-
-        allowance = MOST_COMBINATIONS
-        for size in range(2, min(self._order, len(rigid) + len(free)) + 1):
+    def _combine(self) -> None:
+        for size in range(2, min(self._order, len(self._rigid) + len(self._free)) + 1):
+            self._seeds(frozenset())
+            self._distrust_safe_seeds()
             wanted: dict[FaultSet, None] = {}
-            for each in candidates(rigid, free, size, list(self._critical), seeds):
+            for each in candidates(self._rigid, self._free, size, list(self._critical), self._seeds):
                 wanted[each] = None
-                if len(wanted) > allowance:
+                if len(wanted) > self._allowance:
                     self._gave_up = True
                     return
-            allowance -= len(wanted)
+            self._allowance -= len(wanted)
             results = self._workers.check_sets(self._hazard.name, [self._described(each) for each in wanted])
             for each, result in zip(wanted, results, strict=True):
                 self._record(each, result)
+
+    def _seeds(self, present: FaultSet) -> list[FaultSet] | None:
+        if present not in self._surveys:
+            found = None
+            if len(self._free) > 1 and self._allowance > 0:
+                self._allowance -= 1
+                order = min(self._order - len(present), len(self._free))
+                faults = self._described(present), self._described(self._free)
+                found = self._workers.survey(self._hazard.name, *faults, order)
+            self._surveys[present] = None if found is None else list(map(frozenset, found))
+        return self._surveys[present]
+
+    def _distrust_safe_seeds(self) -> None:
+        """A seed that proved safe has a fault that is not as free as the survey took it to be.
+
+        All its supersets would have to be checked. It is cheaper to survey with its faults as they are.
+        """
+        seeds = ((present, seed) for present, found in self._surveys.items() for seed in found or ())
+        if suspects := {name for present, seed in seeds if present | seed in self._safe for name in seed}:
+            self._rigid += [name for name in self._free if name in suspects]
+            self._free = [name for name in self._free if name not in suspects]
+            self._surveys.clear()
 
     def _in_order(self, sets: Sequence[FaultSet]) -> list[FaultSet]:
         return sorted(sets, key=lambda each: (len(each), sorted(map(self._position.__getitem__, each))))
@@ -141,6 +157,6 @@ class HazardSearch:
             hazard.label,
             reason,
             bool(undecided) or self._gave_up,
-            self._checked,
+            len(self._safe) + len(self._critical) + len(self._undecided),
         )
         return replace(result, tree=tree_text(result, self._infos))
