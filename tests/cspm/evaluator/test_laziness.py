@@ -20,6 +20,13 @@ reverse(<x>^xs) = reverse(xs)^<x>
 choose(condition, yes, no) = if condition then yes else no
 factorial(n) = choose(n == 0, 1, n * factorial(n - 1))
 ones = <1>^ones
+nth(<x>^_, 0) = x
+nth(<_>^xs, n) = nth(xs, n - 1)
+foldr(f, last, xs) = if null(xs) then last else f(head(xs), foldr(f, last, tail(xs)))
+front(xs) = (not null(xs), head(xs))
+table = <if i < 2 then i else nth(table, i - 1) + nth(table, i - 2) | i <- <0..60>>
+first(x)(_) = x
+second(_)(y) = y
 datatype List = Nil | Cons.Int.List
 build(n) = if n == 0 then Nil else Cons.n.build(n - 1)
 """
@@ -43,6 +50,16 @@ build(n) = if n == 0 then Nil else Cons.n.build(n - 1)
         ("let (a, b) = (1 / 0, 2) within 3", "3"),
         ("let f(n) = let r = f(n - 1) within if n == 0 then 0 else r + 2 within f(4)", "8"),
         ("factorial(5)", "120"),
+        ("let (found, x) = front(<>) within if found then x else 7", "7"),
+        ("let (a, b) = (b + 1, 2) within a", "3"),
+        ("let p = (1, let (a, _) = p within a) within ({p, (1, 1)}, p <= (1, 2))", "({(1, 1)}, true)"),
+        ('(#<1 / 0, 2>, nth(<error("unused"), 5>, 1), tail(<1 / 0, 2>))', "(2, 5, <2>)"),
+        ("let f(<_, x>) = x within f(<1 / 0, 2>)", "2"),
+        ("take(2, <6 / (2 - x) | x <- <0..5>>)", "<3, 6>"),
+        ("nth(table, 60)", "1548008755920"),
+        ("foldr(\\ x, rest @ x > 3 or rest, false, <0..>)", "true"),
+        ("let f = first(1) within f(1 / 0)", "1"),
+        ("let f = second(1 / 0) within f(2)", "2"),
         ("(false and 1 / 0 == 0, true or 1 / 0 == 0)", "(false, true)"),
     ],
 )
@@ -59,6 +76,8 @@ def test_only_what_is_needed_is_evaluated(expression, shown):
         ("#foldl(\\ s, x @ s^<x>, <>, <1..30000>)", "30000"),
         ("#show(build(10000))", "98897"),
         ("let x = 1 within " * 1500 + "x", "1"),
+        ("{x0 + x39 | " + ", ".join(f"x{n} <- {{{n}}}" for n in range(40)) + ", x39 > 0}", "{39}"),
+        ("<6 / x0 + x39 | " + ", ".join(f"x{n} <- <{n + 1}>" for n in range(40)) + ", true>", "<46>"),
         ("1" + " + 1" * 3000, "3001"),
         ("".join(f"if 1500 == {n} then {n} else " for n in range(2000)) + "0", "1500"),
         ("".join("if true then " for _ in range(300)) + "1" + " else 0" * 300, "1"),

@@ -125,6 +125,8 @@ Done = SKIP [] tock -> Done
             "RUN({a})",
         ),
         ("BUFFER(1, {(c.x, e.x) | x <- {0..2}})", "let B = c?x -> e!x -> B within B"),
+        ("let f = (\\ x @ \\ y @ x)(head(<SKIP>)) within f(0)", "SKIP"),
+        ("let (X, Y) = (Y [] a -> X, b -> X) within X", "RUN({a, b})"),
         ("pick(<>, SKIP, RUN({head(<>)}))", "SKIP"),
         ("Slow", "let S = tock -> S [] a -> Idle within S"),
         ("Never", "Idle"),
@@ -207,3 +209,10 @@ print(*[operand.name for operand in evaluator.process(node).operands])
         environment = {**os.environ, "PYTHONHASHSEED": seed, "PYTHONPATH": os.pathsep.join(sys.path)}
         run = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
         assert run.stdout == "P(Z) P(Y.'a') P(Y.'b')\n"
+
+
+def test_a_prefix_may_have_dozens_of_inputs():
+    inputs = "".join(f"?x{n}:{{{n}}}" for n in range(40))
+    evaluator, node = prepare(f"c{inputs} -> STOP", "channel c : " + ".".join(["Int"] * 40))
+    [(event, _)] = unfolded(evaluator.process(node)).offers()
+    assert evaluator.event_name(event) == "c." + ".".join(map(str, range(40)))

@@ -1,5 +1,7 @@
 """Run-time errors, before they are given a place in the script."""
 
+from collections.abc import Callable
+
 MAX_LISTED = 2_000_000
 """The most members that a set or sequence may have when it is listed."""
 
@@ -12,6 +14,14 @@ class EvaluationError(Exception):
         self.code = code
         self.template = template
         self.values = values
+
+
+class CircularDefinition(EvaluationError):
+    """A value was needed while it was being computed. `is_resolved` tells whether it has been since."""
+
+    def __init__(self, is_resolved: Callable[[], object]) -> None:
+        super().__init__("circular-definition", "This value is defined in terms of itself")
+        self.is_resolved = is_resolved
 
 
 def too_large(what: str, *values: object) -> EvaluationError:

@@ -13,6 +13,7 @@ from faultlens.cspm.evaluator.compiler.code import Unit
 from faultlens.cspm.evaluator.errors import EvaluationError
 from faultlens.cspm.evaluator.pacing import Pacer
 from faultlens.cspm.evaluator.values.display import brief
+from faultlens.cspm.evaluator.values.unfinished import DEFERRABLE
 from faultlens.cspm.syntax.nodes import Node
 from faultlens.cspm.terms import Reference
 from faultlens.source.diagnostics import Diagnostic, InputError, Note
@@ -49,7 +50,7 @@ class Boundary:
             failure = LimitReached(f"{error}{_whereabouts(error)}") if type(error) is LimitReached else error
         except MemoryError as error:
             failure = LimitReached(f"memory ran out{_whereabouts(error)}")
-        except (EvaluationError, ZeroDivisionError, *_ILL_TYPED) as error:
+        except (*DEFERRABLE, *_ILL_TYPED) as error:
             failure = self._input_error(error, site)
         if failure:
             raise failure

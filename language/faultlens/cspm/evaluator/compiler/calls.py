@@ -5,7 +5,7 @@ from functools import partial
 from faultlens.cspm.evaluator import builtins
 from faultlens.cspm.evaluator.compiler.code import Rule, Writer, python_list, python_tuple
 from faultlens.cspm.evaluator.compiler.comprehensions import collect
-from faultlens.cspm.evaluator.compiler.definitions import Clause, Definition, result_of
+from faultlens.cspm.evaluator.compiler.definitions import Clause, Definition, result_of, thunk
 from faultlens.cspm.evaluator.compiler.patterns import pattern_variables
 from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, Symbol, symbol_of
 from faultlens.cspm.evaluator.compiler.strictness import unapplied
@@ -105,8 +105,21 @@ def _apply(writer: Writer, node: n.Apply, scope: Scope, *, as_process: bool) -> 
         return _call_definition(writer, node, definition, call, scope, as_process=as_process)
     if isinstance(node.function, n.Name) and (binding := program.binding(node.function)).kind is Kind.BUILTIN:
         return _call_builtin(writer, node, binding.name, scope)
-    method = Function.process if as_process else Function.call
-    return writer.call(node, method, *writer.values([node.function, *node.arguments], scope))
+    if as_process:
+        return writer.call(node, Function.process, *writer.values([node.function, *node.arguments], scope))
+    return _call_value(writer, node, scope)
+
+
+def _call_value(writer: Writer, node: n.Apply, scope: Scope) -> str:
+    """Only when the call is made can the function say which arguments it may do without."""
+    function = writer.temporary()
+    passed = [f"({function} := {writer.value(node.function, scope)})"]
+    for index, argument in enumerate(node.arguments):
+        value = writer.value(argument, scope)
+        if not writer.program.strictness.cannot_fail(argument, scope):
+            value = f"({thunk(writer, argument, scope)} if {function}.may_do_without({index}) else {value})"
+        passed.append(value)
+    return writer.call(node, Function.call, *passed)
 
 
 def _call_definition(
@@ -124,21 +137,10 @@ def _call_definition(
     lazy = frozenset(index for index in optional if not strictness.cannot_fail(arguments[index], scope))
     passed = writer.passing(definition.captured)
     for index, argument in enumerate(arguments):
-        passed.append(_thunk(writer, argument, scope) if index in lazy else writer.value(argument, scope))
+        passed.append(thunk(writer, argument, scope) if index in lazy else writer.value(argument, scope))
     if definition.is_process or (as_process and not lazy):
         return look_up(writer, node, definition.table, passed)
     return writer.at(node, f"{writer.constant(definition.unit(lazy))}.run({','.join(passed)})")
-
-
-def _thunk(writer: Writer, node: n.Expression, scope: Scope) -> str:
-    if isinstance(node, n.Name) and scope.locals.get(binding := writer.program.binding(node)) is Held.THUNK:
-        return writer.names[binding]
-    unit, arguments = writer.split_off(node, scope, result_of(node, scope, as_process=False))
-    return (
-        writer.call(node, Thunk, writer.constant(unit), *arguments)
-        if arguments
-        else writer.constant(Thunk(unit))
-    )
 
 
 def _call_builtin(writer: Writer, node: n.Apply, name: str, scope: Scope) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -19,9 +20,10 @@ if TYPE_CHECKING:
 Rule: TypeAlias = "Callable[[Writer, Any, Scope], str]"
 """Gives the Python expression for one kind of node."""
 
-# Python's parser takes 200 open brackets and 100 levels of indentation, and its compiler 20 loops.
+# Python's parser takes 200 open brackets and 100 levels of indentation, and its compiler 20 blocks.
 MAX_NESTING = 30
-_MAX_LOOPS = 20
+MAX_LOOPS = 16
+_MAX_INDENTATION = 90
 _RESULTS_REMEMBERED = 4096
 _WORTH_KEEPING = (n.Apply, n.Dot, n.SetLiteral, n.SetRange, n.Productions, n.SequenceLiteral, n.SequenceRange)
 
@@ -157,11 +159,13 @@ class Writer:
         self.indentation = indentation
 
     def begin_loop(self, target: str, source: str, collected: str) -> None:
+        if self.indentation > _MAX_INDENTATION:
+            raise EvaluationError("too-large", "Too many generators or inputs follow each other here")
+        if self._loops and not self._loops % MAX_LOOPS:
+            # The loops go on in an inner function, which its decorator runs where it stands.
+            self.line(f"@{self.constant(operator.call)}")
+            self.begin("def further()")
         self._loops += 1
-        if self._loops > _MAX_LOOPS:
-            raise EvaluationError(
-                "too-large", f"At most {_MAX_LOOPS} generators or inputs may follow each other"
-            )
         self._repeats = True
         self.begin(f"for {target} in {source}")
         self.pace(collected)

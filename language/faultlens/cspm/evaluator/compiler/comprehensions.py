@@ -1,9 +1,11 @@
 """Sets, sequences and maps that are written out, and the loops of comprehensions and replicated operators."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
-from faultlens.cspm.evaluator.compiler.code import Rule, Unit, Writer, python_list, python_tuple
+from faultlens.cspm.evaluator.compiler.code import MAX_LOOPS, Rule, Unit, Writer, python_list, python_tuple
+from faultlens.cspm.evaluator.compiler.items import attempted, in_full, literal
 from faultlens.cspm.evaluator.compiler.patterns import match_or_continue
 from faultlens.cspm.evaluator.compiler.scopes import Scope
 from faultlens.cspm.evaluator.values import dotted, sequences, sets
@@ -71,14 +73,16 @@ def _set(writer: Writer, node: n.SetLiteral, scope: Scope) -> str:
     if not node.items:
         return writer.constant(sets.EMPTY)
     if not node.statements:
-        return writer.call(node, frozenset, python_tuple(writer.values(node.items, scope)))
+        return writer.call(
+            node, frozenset, python_tuple([in_full(writer, item, scope) for item in node.items])
+        )
 
     def write(inner: Writer) -> None:
         made = inner.assign(inner.call(node, set))
         with inner.block():
             inside = _begin_loops(inner, node.statements, scope, _from_set, made)
-            for item in inner.values(node.items, inside):
-                inner.line(f"{made}.add({item})")
+            for item in node.items:
+                inner.line(f"{made}.add({in_full(inner, item, inside)})")
         inner.line(f"return {inner.call(node, frozenset, made)}")
 
     return writer.outline(node, scope, write)
@@ -115,8 +119,15 @@ def _stretch(writer: Writer, node: n.SequenceLiteral | n.SequenceRange, scope: S
 
 def _sequence(writer: Writer, node: n.SequenceLiteral | n.SequenceRange, scope: Scope) -> str:
     """A comprehension is computed at once, unless it meets a sequence that may be infinite."""
+    if isinstance(node, n.SequenceLiteral) and not node.statements:
+        return literal(writer, node, scope, lambda _, items: items, sequences.unfinished)
     if not node.statements:
         return _stretch(writer, node, scope)
+    if len(node.statements) > MAX_LOOPS:
+        # Its loops cannot go on in an inner function, since they return and yield.
+        rest = replace(node, statements=node.statements[MAX_LOOPS:])
+        outer = n.SequenceLiteral((rest,), node.statements[:MAX_LOOPS], **node.place)
+        return writer.call(node, sequences.concatenate, _sequence(writer, outer, scope))
 
     def write_lazy(inner: Writer) -> None:
         inside = _begin_loops(inner, node.statements, scope, lambda _, __, source: source, "")
@@ -131,13 +142,14 @@ def _sequence(writer: Writer, node: n.SequenceLiteral | n.SequenceRange, scope: 
         return sequence
 
     def write(inner: Writer) -> None:
-        made = inner.assign("[]")
+        made, failed = inner.assign("[]"), inner.assign("(None)")
         with inner.block():
-            stretch = _stretch(inner, node, _begin_loops(inner, node.statements, scope, finite, made))
-            inner.line(
-                f"{made} += {finite(inner, node, stretch) if isinstance(node, n.SequenceRange) else stretch}"
-            )
-        inner.line(f"return (*{made},)")
+            inside = _begin_loops(inner, node.statements, scope, finite, made)
+            if isinstance(node, n.SequenceRange):
+                inner.line(f"{made} += {finite(inner, node, _stretch(inner, node, inside))}")
+            else:
+                inner.line(f"{made} += {attempted(inner, node.items, inside, failed)}")
+        inner.line(f"return {inner.call(node, sequences.unfinished, made)} if {failed} else (*{made},)")
 
     return writer.outline(node, scope, write)
 

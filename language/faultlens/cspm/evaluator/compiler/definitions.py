@@ -52,6 +52,9 @@ class Definition(Callee):
         self.scope = scope._replace(owner=self.name) if binding else scope
         self.brackets = [len(group) for group in clauses[0].parameters]
         self.is_process = binding is not None and program.strictness.defines_process(binding)
+        self.optional = frozenset(
+            [len(captured) + index for index in program.strictness.optional_parameters(binding or site)]
+        )
         self._program = program
         self._clauses = clauses
         self._unpacks = unpacks
@@ -103,10 +106,18 @@ class Definition(Callee):
         return self._thunks[captured]
 
     def call(self, arguments: Arguments) -> Value:
+        if self.optional and (lazy := self._thunks_among(arguments)):
+            return self.unit(lazy).run(*arguments)
         return self.table[arguments] if self.is_process else self.plain_unit.run(*arguments)
 
     def process(self, arguments: Arguments) -> Value:
-        return self.table[arguments]
+        return (
+            self.call(arguments) if self.optional and self._thunks_among(arguments) else self.table[arguments]
+        )
+
+    def _thunks_among(self, arguments: Arguments) -> frozenset[int]:
+        skipped = len(self.captured)
+        return frozenset([index - skipped for index in self.optional if type(arguments[index]) is Thunk])
 
     def describe(self, arguments: Arguments) -> Iterable[Value] | None:
         return self._spell(arguments) if self.binding else None
@@ -152,7 +163,11 @@ def _unpack(writer: Writer, pattern: n.Pattern, body: n.Expression, scope: Scope
     condition, _ = match(writer, [pattern], [value], scope)
     if condition:
         writer.line(f"if not ({condition}): {writer.call(pattern, _mismatch, value)}")
-    return python_tuple(writer.passing(pattern_variables(writer.program.model, pattern)))
+    variables = writer.passing(pattern_variables(writer.program.model, pattern))
+    items = pattern.items if isinstance(pattern, n.TuplePattern) else ()
+    if items and variables == [f"{value}[{index}]" for index in range(len(items))]:
+        return value  # A tuple is left whole, since one of its items may have failed.
+    return python_tuple(variables)
 
 
 def _mismatch(value: Value) -> NoReturn:
@@ -184,6 +199,17 @@ def result_of(node: n.Expression, scope: Scope, *, as_process: bool) -> Callable
         write_result(writer, node, scope, as_process=as_process)
 
     return write
+
+
+def thunk(writer: Writer, node: n.Expression, scope: Scope) -> str:
+    if isinstance(node, n.Name) and scope.locals.get(binding := writer.program.binding(node)) is Held.THUNK:
+        return writer.names[binding]
+    unit, arguments = writer.split_off(node, scope, result_of(node, scope, as_process=False))
+    return (
+        writer.call(node, Thunk, writer.constant(unit), *arguments)
+        if arguments
+        else writer.constant(Thunk(unit))
+    )
 
 
 class _Let:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from faultlens.cspm.evaluator.compiler.code import Rule, Writer, python_tuple
 from faultlens.cspm.evaluator.compiler.definitions import result_of
+from faultlens.cspm.evaluator.compiler.items import literal
 from faultlens.cspm.evaluator.compiler.scopes import Held, Scope, symbol_of
 from faultlens.cspm.evaluator.errors import EvaluationError
 from faultlens.cspm.evaluator.values import dotted, products, sequences, structures
+from faultlens.cspm.evaluator.values.unfinished import Unfinished
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Kind, declared_fields
 from faultlens.cspm.syntax import nodes as n
@@ -24,6 +26,10 @@ def _multiply(left: int, right: int) -> int:
     if -_LARGEST_PRODUCT <= product <= _LARGEST_PRODUCT:
         return product
     raise EvaluationError("overflow", "`{} * {}` does not fit in 64 bits", left, right)
+
+
+def _tuple(writer: Writer, node: n.TupleLiteral, scope: Scope) -> str:
+    return literal(writer, node, scope, lambda w, items: w.call(node, structures.Tuple, items), Unfinished)
 
 
 def _unary(writer: Writer, node: n.Unary, scope: Scope) -> str:
@@ -146,9 +152,7 @@ RULES: dict[type, Rule] = {
     n.BoolLiteral: lambda writer, node, scope: str(bool(node.value)),
     n.CharLiteral: lambda writer, node, scope: writer.constant(node.value),
     n.StringLiteral: lambda writer, node, scope: writer.constant(tuple(node.value)),
-    n.TupleLiteral: lambda writer, node, scope: writer.call(
-        node, structures.Tuple, python_tuple(writer.values(node.items, scope))
-    ),
+    n.TupleLiteral: _tuple,
     n.Unary: _unary,
     n.Binary: _binary,
     n.Dot: _dot,

@@ -27,6 +27,8 @@ from faultlens.cspm.types.terms import (
 if TYPE_CHECKING:
     from faultlens.cspm.model import Model
 
+_Clause = tuple[Sequence[n.Pattern], n.Expression]
+
 _LITERALS = (n.IntLiteral, n.BoolLiteral, n.CharLiteral, n.StringLiteral)
 _HARMLESS_OPERATORS = frozenset({"+", "-", "and", "or", "not"})
 
@@ -51,7 +53,7 @@ def chooses_internally(prefix: n.Prefix) -> bool:
 class Strictness:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._optional: dict[Binding, frozenset[int]] = {}
+        self._optional: dict[Binding | n.Node, frozenset[int]] = {}
         self._assuming = 0
         self._lets: dict[n.Let, frozenset[Symbol]] = {}
         self._processes: dict[Binding, bool] = {}
@@ -121,25 +123,37 @@ class Strictness:
             return binding.name != "Events"
         return binding.matches_itself or binding.kind is Kind.FUNCTION or self.defines_process(binding)
 
-    def optional_parameters(self, function: Binding) -> frozenset[int]:
+    def optional_parameters(self, function: Binding | n.Node) -> frozenset[int]:
         """The places of the arguments that a call may do without. A process needs all, as they name it."""
         if function not in self._optional:
             # A recursive call is taken to need them all. If it does not, some other branch shows that.
             self._optional[function] = frozenset()
             self._assuming += 1
             try:
-                found = frozenset() if self.defines_process(function) else self._find_optional(function)
+                found = self._find_optional(self._value_clauses(function))
             finally:
                 self._assuming -= 1
                 del self._optional[function]
             self._optional[function] = found
         return self._optional[function]
 
-    def _find_optional(self, function: Binding) -> frozenset[int]:
+    def _value_clauses(self, function: Binding | n.Node) -> list[_Clause]:
+        """The clauses of a function or a lambda, unless it gives a process."""
+        if isinstance(function, n.Lambda) and not is_process(self._model.type_of(function.body)):
+            return [(function.parameters, function.body)]
+        if not isinstance(function, Binding) or self.defines_process(function):
+            return []
+        return [
+            ([pattern for group in clause.parameters for pattern in group], clause.body)
+            for clause in clauses_of(function)
+            if clause.parameters
+        ]
+
+    def _find_optional(self, clauses: Iterable[_Clause]) -> frozenset[int]:
         inspected, unneeded = set(), set()
-        for clause in clauses_of(function):
-            needed = self.needed(clause.body)
-            for index, pattern in enumerate(pattern for group in clause.parameters for pattern in group):
+        for patterns, body in clauses:
+            needed = self.needed(body)
+            for index, pattern in enumerate(patterns):
                 binding = self._model.binding(pattern) if isinstance(pattern, n.NamePattern) else None
                 if isinstance(pattern, n.WildcardPattern) or (binding and not binding.matches_itself):
                     if binding not in needed:

@@ -5,7 +5,8 @@
 | Int, Bool, Char | `int`, `bool`, `str` of one character |
 | sequence | `tuple`, or `Stream` if it is long or lazy |
 | set | `frozenset`, or `SymbolicSet` if it is large |
-| tuple, map | `Tuple`, `Map` |
+| tuple | `Tuple`, or `Unfinished` if an item has failed |
+| map | `Map` |
 | event or datatype value, complete or not | `Data` |
 | any other dotted value | `Dots` |
 | function, process | `Function`, `Term` |

@@ -9,6 +9,7 @@ from faultlens.cspm.evaluator.values.dotted import Data, Dots
 from faultlens.cspm.evaluator.values.functions import Function, Thunk
 from faultlens.cspm.evaluator.values.sequences import Counting, Stream
 from faultlens.cspm.evaluator.values.structures import Map, Tuple
+from faultlens.cspm.evaluator.values.unfinished import Failure, Unfinished
 
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t", "\\": "\\\\"}
 _CONSTANTS: dict[terms.Term, str] = {terms.STOP: "STOP", terms.SKIP: "SKIP", terms.DIV: "DIV"}
@@ -87,6 +88,9 @@ def _parts(value: Value, *, whole: bool) -> Iterable[Value]:
             return separated("", value, "", ".")
         case Tuple():
             return separated("(", value, ")")
+        case Unfinished():
+            held = [["…"] if type(item) is Failure else item for item in value.held]
+            return separated("(", value if whole else held, ")")
         case tuple() | Stream():
             return _sequence(value, whole=whole)
         case frozenset() | sets.SymbolicSet():

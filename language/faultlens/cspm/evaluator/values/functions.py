@@ -6,9 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from typing import Protocol
 
-from faultlens.cspm.evaluator.errors import EvaluationError
+from faultlens.cspm.evaluator.errors import CircularDefinition
 from faultlens.cspm.evaluator.values import Value
 from faultlens.cspm.evaluator.values.sequences import Stream, may_be_infinite
+from faultlens.cspm.evaluator.values.unfinished import DEFERRABLE
 
 _UNSET = object()
 _IN_PROGRESS = object()
@@ -18,6 +19,8 @@ class Callee(ABC):
     """The code of a function. It takes what it captured, and then the arguments of all its brackets."""
 
     name: str
+    optional: frozenset[int] = frozenset()
+    """The places, among all that it takes, of the arguments that it may do without. They may be thunks."""
 
     @abstractmethod
     def call(self, arguments: tuple[Value, ...]) -> Value: ...
@@ -37,6 +40,10 @@ class Function:
         self.bound = bound
         self.brackets = brackets
         self._hash: int | None = None
+
+    def may_do_without(self, index: int) -> bool:
+        """Whether an argument of the next bracket may be passed as a thunk."""
+        return len(self.bound) + index in self.callee.optional
 
     def call(self, *arguments: Value) -> Value:
         if self.brackets > 1:
@@ -84,7 +91,7 @@ class Thunk:
             finally:
                 self._value = value
         elif value is _IN_PROGRESS:
-            raise EvaluationError("circular-definition", "This value is defined in terms of itself")
+            raise CircularDefinition(self.known)
         return value
 
     def known(self) -> tuple[Value, ...]:
@@ -99,7 +106,7 @@ class Thunk:
                 if not (isinstance(value, Stream) and may_be_infinite(value)):
                     hash(value)
                     key = (value,)
-            except (EvaluationError, ZeroDivisionError, RecursionError):
+            except (*DEFERRABLE, RecursionError):
                 pass
             # Computing the value may have asked for the key, and what was answered then must stand.
             self._key = self._key or key

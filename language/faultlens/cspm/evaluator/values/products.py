@@ -11,6 +11,7 @@ from faultlens.cspm.evaluator.values.dotted import Completions, Data, Dots, comp
 from faultlens.cspm.evaluator.values.sequences import listed
 from faultlens.cspm.evaluator.values.sets import AnySet, SymbolicSet
 from faultlens.cspm.evaluator.values.structures import Map, Tuple
+from faultlens.cspm.evaluator.values.unfinished import Unfinished
 
 # Any higher power of two is too large to count.
 _LARGEST_EXPONENT = 1000
@@ -31,6 +32,8 @@ class Product(SymbolicSet):
         self.factors = factors
 
     def __contains__(self, value: Value) -> bool:
+        if type(value) is Unfinished:
+            value = Tuple(value)
         if type(value) is not self.kind or len(value) != len(self.factors):
             return False
         return all(part in factor for part, factor in zip(value, self.factors, strict=True))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeAlias
@@ -10,6 +10,7 @@ from typing import TypeAlias
 from faultlens.cspm.evaluator.errors import MAX_LISTED, EvaluationError, too_large
 from faultlens.cspm.evaluator.values import Value
 from faultlens.cspm.evaluator.values.ranking import rank
+from faultlens.cspm.evaluator.values.unfinished import Unfinished
 
 _SHORT = 128
 
@@ -26,7 +27,11 @@ class Stream:
     __slots__ = ("items", "pending", "rest", "start")
 
     def __init__(
-        self, items: Items = (), start: int = 0, rest: Seq = (), pending: Callable[[], Seq] | None = None
+        self,
+        items: Items | Unfinished = (),
+        start: int = 0,
+        rest: Seq = (),
+        pending: Callable[[], Seq] | None = None,
     ) -> None:
         self.items = items
         self.start = start
@@ -45,7 +50,7 @@ class Stream:
         return self
 
     def listed(self) -> Items:
-        if self.pending is None and not self.start and _ends(self):
+        if self.pending is None and not self.start and _ends(self) and isinstance(self.items, tuple):
             return self.items
         found: list[Value] = []
         part: Seq = self
@@ -65,7 +70,7 @@ class Stream:
         found: list[Value] = []
         part: Seq = self
         while isinstance(part, Stream):
-            if part.pending is not None or len(found) > _SHORT:
+            if part.pending is not None or len(found) > _SHORT or type(part.items) is Unfinished:
                 return tuple(found), False
             found += part.items[part.start :]
             part = part.rest
@@ -169,6 +174,10 @@ def generated(make: Callable[..., Iterator[Value]], *arguments: Value) -> Stream
     return Stream(pending=lambda: item(0))
 
 
+def unfinished(items: Sequence[Value]) -> Stream:
+    return Stream(Unfinished(items))
+
+
 def number_sequence(low: int, high: int) -> Items:
     if high - low >= MAX_LISTED:
         raise too_large("`<{}..{}>`", low, high)
@@ -214,7 +223,7 @@ def tail(sequence: Seq) -> Seq:
     left = len(sequence.items) - start
     if not left:
         return sequence.rest
-    if left <= _SHORT and _ends(sequence):
+    if left <= _SHORT and _ends(sequence) and isinstance(sequence.items, tuple):
         return sequence.items[start:]
     return Stream(sequence.items, start, sequence.rest)
 
@@ -230,22 +239,29 @@ def begins(prefix: Seq, whole: Seq) -> bool:
     return all(any(item == other for other in islice(others, 1)) for item in bounded(prefix))
 
 
-def exactly(sequence: Seq, count: int) -> Items | None:
+def exactly(sequence: Seq, count: int) -> Items | Unfinished | None:
     """Matches `<a, b>`."""
-    items = sequence if isinstance(sequence, tuple) else tuple(islice(sequence, count + 1))
-    return items if len(items) == count else None
+    if isinstance(sequence, tuple):
+        return sequence if len(sequence) == count else None
+    parts = cut(sequence, count, 0)
+    return None if parts is None or parts[count] else parts
 
 
-def cut(sequence: Seq, front: int, back: int) -> Items | None:
+def cut(sequence: Seq, front: int, back: int) -> Items | Unfinished | None:
     """Matches `<a, b>^middle^<c>`, and gives `(a, b, middle, c)`."""
     if back or (isinstance(sequence, tuple) and len(sequence) <= _SHORT):
         items = listed(sequence)
         end = len(items) - back
         return (*items[:front], items[front:end], *items[end:]) if end >= front else None
     found = []
+    finished = True
     for _ in range(front):
         if not sequence:
             return None
-        found.append(head(sequence))
+        if isinstance(sequence, Stream) and isinstance(sequence.items, Unfinished):
+            found.append(sequence.items.held[sequence.start])
+            finished = False
+        else:
+            found.append(head(sequence))
         sequence = tail(sequence)
-    return (*found, sequence)
+    return (*found, sequence) if finished else Unfinished((*found, sequence))

@@ -9,6 +9,7 @@ from faultlens.cspm.evaluator.values import Value
 from faultlens.cspm.evaluator.values.ranking import in_order, rank
 from faultlens.cspm.evaluator.values.sequences import Stream, begins
 from faultlens.cspm.evaluator.values.sets import SymbolicSet, is_subset
+from faultlens.cspm.evaluator.values.unfinished import Unfinished
 
 
 class Tuple(tuple[Value, ...]):
@@ -59,7 +60,7 @@ def at_most(left: Value, right: Value) -> bool:
         return bool(left <= right)
     if isinstance(left, frozenset | SymbolicSet):
         return is_subset(left, right)
-    if isinstance(left, Tuple):
+    if isinstance(left, Tuple | Unfinished):
         return next(
             (at_most(one, other) for one, other in zip(left, right, strict=True) if one != other), True
         )
