@@ -121,3 +121,8 @@ instance C = A::Inner(10)
 )
 def test_each_instance_has_its_own_declarations(expression, shown):
     assert evaluate(expression, MODULES) == shown
+
+
+def test_a_subtype_may_name_the_constructors_of_a_module():
+    script = "module M\nexports\ndatatype T = A | B.{0, 1} | C\nendmodule\nsubtype S = M::A | M::B.{0}"
+    assert evaluate("S", script) == "{M::A, M::B.0}"
