@@ -24,6 +24,7 @@ from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.traversal import walk
 from faultlens.cspm.types.checker import Types
 from faultlens.cspm.types.terms import Type
+from faultlens.source.collector import collector_paused
 from faultlens.source.diagnostics import Diagnostic, Severity
 from faultlens.source.limits import MAX_DEPTH
 from faultlens.source.spans import Span
@@ -31,6 +32,7 @@ from faultlens.source.spans import Span
 _FRAMES_PER_LEVEL = 8
 
 
+@collector_paused()
 def analyse(script: Script) -> "Model":
     """Never fails: what is wrong with the script is in the model's diagnostics. Any thread may call it."""
     # The passes recurse from Python function to Python function only, which uses no C stack.

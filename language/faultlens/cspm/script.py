@@ -11,6 +11,7 @@ from faultlens.cspm.syntax.comments import documenting_comment
 from faultlens.cspm.syntax.fragments import fragment_span
 from faultlens.cspm.syntax.sections import DeclarationReader, Parsed
 from faultlens.cspm.syntax.traversal import children
+from faultlens.source.collector import collector_paused
 from faultlens.source.diagnostics import Diagnostic
 from faultlens.source.files import Files, UnreadableFile, referenced_path
 from faultlens.source.limits import MAX_FILE_SIZE, MAX_INCLUDES, MAX_SECTION_DEPTH
@@ -92,6 +93,7 @@ class Script:
         return replace(self, declarations=tuple(declarations), diagnostics=(*self.diagnostics, *diagnostics))
 
 
+@collector_paused()
 def load_script(path: str, files: Files) -> Script:
     """Parses the script at a canonical path. Raises `UnreadableFile` if the root itself cannot be read.
 

@@ -2,8 +2,6 @@
 
 import gc
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from faultlens.cspm.evaluator.evaluator import Evaluator
@@ -21,6 +19,7 @@ from faultlens.engine.results import AssertionResult, Counterexample, Verdict
 from faultlens.engine.strategy import Attempt
 from faultlens.engine.vacuity import vacuous_pass
 from faultlens.engine.workbench import Workbench
+from faultlens.source.collector import collector_paused
 from faultlens.source.diagnostics import Diagnostic, InputError
 from faultlens.source.limits import Budget, LimitReached
 
@@ -48,7 +47,7 @@ class Checker:
             return _erroneous(result, errors[0])
         tally = Tally()
         try:
-            with _collector_paused():
+            with collector_paused():
                 found, warnings = self._look_for_counterexample(assertion, tally)
             verdict = Verdict.PASS if (found is None) != assertion.negated else Verdict.FAIL
             result = replace(result, verdict=verdict, counterexample=found, diagnostics=warnings)
@@ -114,15 +113,3 @@ def _reason(error: Exception) -> str:
     if isinstance(error, RecursionError):
         return "the process nests deeper and deeper, as recursion through an operator makes it do"
     return "the machine ran out of memory" if isinstance(error, MemoryError) else str(error)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A search makes millions of objects and frees none, so looking for cycles would only slow it."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

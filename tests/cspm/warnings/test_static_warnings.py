@@ -53,6 +53,11 @@ def test_a_misspelt_use_is_not_also_an_unused_definition():
         ("f(True) = 1", [("shadowing-pattern", "True")]),
         ("P = c?x -> c!x -> P [] c?x -> P", []),
         ("P = c?x -> c?x -> P", []),
+        ("P(x) = c!x -> P(x) [] c?x -> P(x)", []),
+        ("P = c?x -> c!x -> c?x -> c!x -> P", []),
+        ("P(x) = c!x -> c?x -> P(x)", [("shadowing-input", "x")]),
+        ("P(x) = a -> STOP [] c?x -> P(x)", [("shadowing-input", "x")]),
+        ("P = c?x -> c!x -> c?x -> P", [("shadowing-input", "x")]),
         ("P(x) = c?x:{x, 0} -> P(x)", []),
         ("x = STOP\nP = c?x -> c!x -> P", []),
         ("datatype Answer = True | False\nf(True) = 1", []),
@@ -64,6 +69,10 @@ def test_shadowing(text, warned):
     assert marked(model, found) == warned
     for warning in found:
         assert warnings_in(edited(model.script.sources[ROOT], warning.fixes[0].edits)) == []
+
+
+def test_a_declaration_that_is_not_type_checked_says_so():
+    assert warnings_in("x = " + "{" * 600 + "1" + "}" * 600) == [("type-too-large", "x")]
 
 
 @pytest.mark.parametrize(

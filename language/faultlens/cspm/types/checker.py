@@ -55,6 +55,10 @@ class Types:
         type_ = generalise(self._node_types.get(node, t.UNKNOWN)).type
         return None if type_ is t.UNKNOWN else type_
 
+    def given_up(self) -> list[Unit]:
+        """The units that could not be checked."""
+        return [unit for unit, outcome in self._outcomes.items() if outcome.too_large]
+
     def of_draft(self, unit: Unit, hole: str) -> dict[n.Node, Type]:
         """The types in a unit that is no part of the script. The name `hole` may have any type."""
         task = self._task(unit)

@@ -44,13 +44,15 @@ class Outcome(NamedTuple):
     types: dict[n.Node, Type]
     problems: list[Problem]
     compared: list[tuple[str, n.Node]]
+    too_large: bool = False
+    """Whether inference gave up, and so checked nothing."""
 
 
 def infer_group(tasks: Sequence[Task]) -> Outcome:
     try:
         return _GroupChecker().run(tasks)
     except TooLarge:
-        return Outcome({site: UNKNOWN_SCHEME for task in tasks for site in task.sites}, {}, [], [])
+        return Outcome({site: UNKNOWN_SCHEME for task in tasks for site in task.sites}, {}, [], [], True)
 
 
 class _GroupChecker(ExpressionChecker):

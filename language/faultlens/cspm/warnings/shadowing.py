@@ -7,6 +7,7 @@ from faultlens.cspm.names.bindings import Binding, Kind, Reference
 from faultlens.cspm.names.resolver import pattern_names
 from faultlens.cspm.names.units import Unit
 from faultlens.cspm.syntax import nodes as n
+from faultlens.cspm.syntax.traversal import walk
 from faultlens.cspm.types.terms import FUNCTION, has_shape, is_process
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, Note, Severity
 
@@ -18,12 +19,12 @@ def shadowing_warnings(model: Model) -> Iterator[Diagnostic]:
             for prefix in resolution.prefixes:
                 for field in prefix.fields:
                     if isinstance(field, n.Input) and not field.restriction:
-                        yield from _input_warnings(model, unit, field)
+                        yield from _input_warnings(model, unit, prefix, field)
         if "True" in resolution.constants or "False" in resolution.constants:
             yield from _truth_warnings(model, unit)
 
 
-def _input_warnings(model: Model, unit: Unit, field: n.Input) -> Iterator[Diagnostic]:
+def _input_warnings(model: Model, unit: Unit, prefix: n.Prefix, field: n.Input) -> Iterator[Diagnostic]:
     pattern = field.pattern
     for name in [pattern.name] if isinstance(pattern, n.NamePattern) else pattern_names([pattern]):
         variable = unit.resolution.local.get(name)
@@ -32,6 +33,12 @@ def _input_warnings(model: Model, unit: Unit, field: n.Input) -> Iterator[Diagno
             continue
         if hidden.local and unit.resolution.used.isdisjoint((variable, hidden)):
             continue  # Both stand for "anything".
+        if (
+            isinstance(pattern, n.NamePattern)
+            and unit.resolution.used.issuperset((variable, hidden))
+            and (_is_input(unit, hidden) or _is_update(unit, prefix, name))
+        ):
+            continue
         message = f"this input binds a new `{name.text}`, which accepts any value and hides the earlier one"
         notes = (Note(f"the earlier `{name.text}`", model.span(hidden.site)),)
         fixes: tuple[Fix, ...] = ()
@@ -39,6 +46,22 @@ def _input_warnings(model: Model, unit: Unit, field: n.Input) -> Iterator[Diagno
             edit = Edit(model.span(field), f"!{name.text}")
             fixes = (Fix(f"Accept only the earlier `{name.text}`", (edit,)),)
         yield Diagnostic("shadowing-input", message, model.span(name), Severity.WARNING, notes, fixes)
+
+
+def _is_input(unit: Unit, variable: Binding) -> bool:
+    """A value that is read and used, and then read and used again, goes by one name on purpose."""
+    fields = [field for prefix in unit.resolution.prefixes for field in prefix.fields]
+    return variable.site in pattern_names([field.pattern for field in fields if isinstance(field, n.Input)])
+
+
+def _is_update(unit: Unit, prefix: n.Prefix, name: n.Name) -> bool:
+    """The second branch of `get!x -> P(x) [] set?x -> P(x)`."""
+    arguments = prefix.body.arguments if isinstance(prefix.body, n.Apply) else ()
+    return any(isinstance(argument, n.Name) and argument.text == name.text for argument in arguments) and any(
+        isinstance(node, n.ExternalChoice) and prefix in node.operands
+        for declaration in unit.declarations
+        for node in walk(declaration)
+    )
 
 
 def _hidden_value(model: Model, unit: Unit, variable: Binding) -> Binding | None:
