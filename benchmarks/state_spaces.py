@@ -88,9 +88,7 @@ assert LOCK :[deadlock free]
     for i in range(count):
         promela += f"active proctype user{i}() {{\n"
         for level in range(1, count):
-            promela += (
-                f"enter{level}: level[{i}] = {level}; victim[{level}] = {i};\n"
-            )
+            promela += f"enter{level}: level[{i}] = {level}; victim[{level}] = {i};\n"
             for k in range(count):
                 scan = f"scan{level}_{k}"
                 onward = f"scan{level}_{k + 1}" if k + 1 < count else f"enter{level + 1}"

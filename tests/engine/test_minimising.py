@@ -1,0 +1,96 @@
+"""Compressions have to compress: their sizes, against definitions that are worked out pair by pair."""
+
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from faultlens.cspm.terms import TAU
+from faultlens.engine.compression import bisimulation
+from faultlens.engine.compression.graph import Graph
+from faultlens.engine.goals import Outgrown
+from faultlens.engine.kernel.merging import Merger
+from faultlens.engine.kernel.minimising import Arrays, quotient
+from faultlens.engine.network.components import Component
+from faultlens.engine.network.rules import Network, Rule
+from faultlens.source.limits import Budget
+from tests.engine.running import result
+
+SIZE = 7
+DIVERGES = 9
+
+graphs = st.lists(
+    st.lists(st.tuples(st.sampled_from([TAU, TAU, 2, 3]), st.integers(0, SIZE - 1)), max_size=3),
+    min_size=SIZE,
+    max_size=SIZE,
+)
+
+
+def hidden_reach(rows, start):
+    reached = [target for event, target in rows[start] if event == TAU]
+    for state in reached:
+        reached += {target for event, target in rows[state] if event == TAU} - set(reached)
+    return set(reached)
+
+
+def largest_bisimulation(rows, branching):
+    reach = [hidden_reach(rows, state) if branching else set() for state in range(SIZE)]
+    rows = [row + [(DIVERGES, state)] * (state in reach[state]) for state, row in enumerate(rows)]
+    related = set(product(range(SIZE), repeat=2))
+
+    def answers(p, q):
+        return all(
+            (branching and event == TAU and (after, q) in related)
+            or any(
+                (p, middle) in related and other == event and (after, end) in related
+                for middle in reach[q] | {q}
+                for other, end in rows[middle]
+            )
+            for event, after in rows[p]
+        )
+
+    while broken := {(p, q) for p, q in related if not (answers(p, q) and answers(q, p))}:
+        related -= broken
+    return related
+
+
+@settings(max_examples=200)
+@given(graphs, st.booleans())
+def test_the_kernel_merges_exactly_the_bisimilar_states(rows, branching):
+    minimal, blocks = quotient(Arrays.of(Graph.of(rows)), Budget(), branching=branching)
+    merged = {(p, q) for p, q in product(range(SIZE), repeat=2) if blocks[p] == blocks[q]}
+    assert merged == largest_bisimulation(rows, branching)
+    assert branching or len(bisimulation.strong(rows, Budget())) == minimal.size
+
+
+@pytest.mark.parametrize(
+    ("function", "states"),
+    [
+        ("explicate", 8),
+        ("sbisim", 4),
+        ("tau_loop_factor", 8),
+        ("dbisim", 2),
+        ("wbisim", 2),
+        ("diamond", 5),  # It keeps the initial state apart from the one that reaches it by a hidden step.
+        ("normal", 2),
+        ("model_compress", 2),
+    ],
+)
+def test_size_after_compression(function, states):
+    found = result(f"""
+channel a, b, h
+transparent {function}
+P = a -> h -> b -> h -> a -> h -> b -> h -> P
+assert {function}(P \\ {{h}}) :[deadlock free]
+""")
+    assert (found.verdict, found.states) == ("pass", states)
+
+
+def test_a_merge_keeps_to_its_allowance_also_when_it_is_remembered():
+    ring = Component.of(Graph.of([[(2, (state + 1) % 10)] for state in range(10)]))
+    network = Network([ring, ring], [Rule(2, ((0, 2),)), Rule(3, ((1, 2),))])
+    for _ in range(2):
+        with pytest.raises(Outgrown):
+            Merger(network, (0, 1), Budget(), 199)
+        assert Merger(network, (0, 1), Budget(), 200).merged.components[0].size == 1
