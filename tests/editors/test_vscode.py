@@ -36,6 +36,8 @@ def test_line_block_from_verdict_to_explorer(code):
     view = code.view(".diagram")
     expect(view.locator(".step .name")).to_have_text(["detectors.OUT", "signal_next.S5", "sem.S4"])
     expect(view.locator("thead .lane")).to_have_count(3)
+    policy = view.locator("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
+    assert policy.startswith("default-src 'none'") and not re.search(r"unsafe|http|\*", policy)
     expect(view.locator(".ending .chip.good")).to_have_text("sem.S3")
     view.get_by_role("button", name="Hidden steps").click()
     expect(view.locator(".step.hidden", has_text="sd.S4").locator(".dot")).to_have_count(2)

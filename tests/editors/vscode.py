@@ -104,7 +104,7 @@ class VSCode:
         page.on("console", self._note_violation)
 
     def _note_violation(self, message):
-        if "Content Security Policy" in message.text and "nonce-" in message.text:
+        if "Content Security Policy" in message.text and re.search("nonce-|default-src 'none'", message.text):
             self.policy_violations.append(message.text)
 
     def _retry(self, attempt):
