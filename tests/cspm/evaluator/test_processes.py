@@ -216,3 +216,14 @@ def test_a_prefix_may_have_dozens_of_inputs():
     evaluator, node = prepare(f"c{inputs} -> STOP", "channel c : " + ".".join(["Int"] * 40))
     [(event, _)] = unfolded(evaluator.process(node)).offers()
     assert evaluator.event_name(event) == "c." + ".".join(map(str, range(40)))
+
+
+def test_a_timed_section_uses_the_nearest_tock():
+    model = model_of(
+        "channel tock\nmodule Clock(n)\nexports\nchannel tock\nTimed { P = WAIT(n) ; STOP }\nendmodule\n"
+        "instance A = Clock(1)\ninstance B = Clock(2)\n"
+        "assert RUN({A::tock}) [FD= A::P\nassert RUN({B::tock}) [FD= B::P\nassert RUN({tock}) [T= A::P"
+    )
+    checker = Checker(model)
+    verdicts = [checker.check(assertion).verdict for assertion in model.assertions]
+    assert verdicts == [Verdict.PASS, Verdict.PASS, Verdict.FAIL]

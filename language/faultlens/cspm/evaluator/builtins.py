@@ -19,6 +19,7 @@ from faultlens.cspm.syntax.nodes import Node
 from faultlens.cspm.terms import Term
 
 if TYPE_CHECKING:
+    from faultlens.cspm.evaluator.processes import TimedProcesses
     from faultlens.cspm.evaluator.program import Program
 
 
@@ -176,8 +177,6 @@ def process_functions(program: Program) -> dict[str, Native]:
     table: dict[str, Callable[..., Term]] = {
         "RUN": partial(over_events, terms.Run),
         "CHAOS": partial(over_events, terms.Chaos),
-        "WAIT": lambda site, tocks: program.timed_processes.wait(site, tocks),
-        "timed_priority": lambda site, process: program.timed_processes.prioritise_actions(site, process),
         "prioritise": prioritise,
         "prioritise_nocache": prioritise,
         "prioritisepo": prioritise_partially,
@@ -189,6 +188,11 @@ def process_functions(program: Program) -> dict[str, Native]:
         **{name: partial(transform, name) for name in _TRANSFORMS},
     }
     return {name: Native(name, run) for name, run in table.items()}
+
+
+def timed_function(name: str, processes: TimedProcesses) -> Native:
+    """`WAIT` or `timed_priority`."""
+    return Native(name, processes.wait if name == "WAIT" else processes.prioritise_actions)
 
 
 WRAPPERS = _TRANSFORMS | {

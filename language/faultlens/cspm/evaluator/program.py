@@ -21,7 +21,7 @@ from faultlens.cspm.evaluator.values import dotted, products, sets
 from faultlens.cspm.evaluator.values.dotted import Constructor
 from faultlens.cspm.evaluator.values.functions import Thunk
 from faultlens.cspm.model import Model
-from faultlens.cspm.names.bindings import Binding, Kind, declared_fields
+from faultlens.cspm.names.bindings import Binding, Kind, Reference, declared_fields
 from faultlens.cspm.syntax import nodes as n
 from faultlens.source.diagnostics import Diagnostic, InputError
 
@@ -55,6 +55,8 @@ class Program:
         self._constants: dict[Place, Thunk] = {}
         self._definitions: dict[tuple[Instance, Binding | n.Node], Definition] = {}
         self._reached: dict[Binding, frozenset[Binding]] = {}
+        self._tocks: dict[n.Timed, Binding | None] = {}
+        self._timed_processes: dict[Place, TimedProcesses] = {}
         self._all_events: sets.AnySet | None = None
 
     # Names
@@ -188,10 +190,11 @@ class Program:
 
     def _argument(self, instance: Instance, parameter: Binding) -> tuple[n.Pattern, Definition]:
         if instance.maker and instance.module is parameter.module and instance.module:
+            section = instance.binding.timed if instance.binding else None
             patterns = _declaration(instance.module, n.Module).parameters
             for pattern, argument in zip(patterns, instance.arguments, strict=True):
                 if parameter in pattern_variables(self.model, pattern):
-                    scope = Scope(instance.maker, {}, owner=instance.name)
+                    scope = Scope(instance.maker, {}, section, owner=instance.name)
                     return pattern, Definition(self, argument, [Clause((), argument)], scope, unpacks=pattern)
         raise EvaluationError("no-value", f"`{parameter.name}` has a value only in an instance of its module")
 
@@ -212,18 +215,29 @@ class Program:
         return self._all_events
 
     def processes_in(self, scope: Scope) -> Processes:
-        return self.timed_processes if scope.timed else self.processes
+        return self.timed_processes(scope) if scope.timed else self.processes
 
-    @cached_property
-    def timed_processes(self) -> TimedProcesses:
-        tocks = [b for b in self.model.definitions if b.name == "tock" and b.kind is Kind.CHANNEL]
-        tock = next((binding for binding in tocks if not binding.module), tocks[0] if tocks else None)
+    def timed_processes(self, scope: Scope) -> TimedProcesses:
+        """Time passes by the `tock` that the section sees, which may be a module's own."""
+        tock = self._tock_of(scope.timed) if scope.timed else None
         if tock is None:
-            raise EvaluationError("no-value", "A Timed section needs `channel tock`")
-        return TimedProcesses(self.events, self.constructor(self.top, tock).bare)
+            raise EvaluationError("no-value", "This needs a Timed section, and `channel tock`")
+        place = Place(scope.instance.owner_of(tock), tock)
+        if place not in self._timed_processes:
+            self._timed_processes[place] = TimedProcesses(self.events, self.constructor(*place).bare)
+        return self._timed_processes[place]
+
+    def _tock_of(self, section: n.Timed) -> Binding | None:
+        if section not in self._tocks:
+            found = self.model.unit(section).scope.find("tock")
+            self._tocks[section] = found.binding if isinstance(found, Reference) else None
+        return self._tocks[section]
+
+    def process_function(self, name: str, scope: Scope) -> builtins.Native:
+        return self._process_functions.get(name) or builtins.timed_function(name, self.timed_processes(scope))
 
     @cached_property
-    def process_functions(self) -> dict[str, builtins.Native]:
+    def _process_functions(self) -> dict[str, builtins.Native]:
         return builtins.process_functions(self)
 
 

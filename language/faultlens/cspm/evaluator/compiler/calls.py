@@ -94,7 +94,7 @@ def _builtin(writer: Writer, name: n.Name, binding: Binding, scope: Scope) -> st
         return writer.constant(builtins.CONSTANTS[binding.name])
     if binding.name in builtins.FUNCTIONS:
         return writer.constant(Function(builtins.FUNCTIONS[binding.name]))
-    return writer.constant(Function(program.process_functions[binding.name], (name,)))
+    return writer.constant(Function(program.process_function(binding.name, scope), (name,)))
 
 
 def _apply(writer: Writer, node: n.Apply, scope: Scope, *, as_process: bool) -> str:
@@ -161,7 +161,7 @@ def _call_builtin(writer: Writer, node: n.Apply, name: str, scope: Scope) -> str
         if name in builtins.WRAPPERS
         else writer.value(arguments[0], scope)
     )
-    function = writer.program.process_functions[name].run
+    function = writer.program.process_function(name, scope).run
     return writer.call(node, function, writer.constant(node), first, *writer.values(arguments[1:], scope))
 
 

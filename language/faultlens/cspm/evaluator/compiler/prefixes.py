@@ -78,7 +78,7 @@ def _offering(
             inner.line(f"{offers}.append(({number},{later(inner, node.body, inside)}))")
         if scope.timed:
             itself = look_up(inner, node, table, inner.parameters)
-            timed = partial(program.timed_processes.prefix, node)
+            timed = partial(program.timed_processes(scope).prefix, node)
             offers = inner.call(node, timed, itself, _duration(inner, node, scope.timed, scope), offers)
         inner.line(f"return {offers}")
 
