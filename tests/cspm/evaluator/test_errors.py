@@ -86,6 +86,13 @@ def test_an_error_shows_the_calls_that_led_to_it():
     ]
 
 
+def test_an_error_that_waited_in_an_item_shows_the_calls_that_made_it():
+    script = "pair(n) = (n, 6 / n)\nmake(n) = pair(n - 1)\nsecond((_, y)) = y"
+    evaluator, node = prepare("second(make(1))", script)
+    notes = [note.message for note in failure(lambda: evaluator.value(node)).notes]
+    assert notes == ["in `pair(0)`", "in `make(1)`", "in `second((0, …))`"]
+
+
 def test_a_long_chain_of_calls_keeps_its_ends():
     evaluator, node = prepare("f(5000)", "f(n) = if n == 0 then head(<>) else 1 + f(n - 1)")
     notes = [note.message for note in failure(lambda: evaluator.value(node)).notes]

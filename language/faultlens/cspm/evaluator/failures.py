@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from traceback import walk_tb
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from faultlens.cspm.evaluator.compiler.code import Unit
@@ -99,14 +100,25 @@ def _compiled_frames(error: BaseException) -> list[tuple[Unit, FrameType, int]]:
     """The frames of compiled code with their lines, innermost first. A long list loses its middle."""
     outermost: list[tuple[Unit, FrameType, int]] = []
     innermost: deque[tuple[Unit, FrameType, int]] = deque(maxlen=_FRAMES_READ)
-    entry = error.__traceback__
-    while entry:
-        if unit := Unit.running_in(entry.tb_frame):
-            (outermost if len(outermost) < _CALLS_SHOWN else innermost).append(
-                (unit, entry.tb_frame, entry.tb_lineno)
-            )
-        entry = entry.tb_next
+    for frame, line in _frames(error):
+        if unit := Unit.running_in(frame):
+            (outermost if len(outermost) < _CALLS_SHOWN else innermost).append((unit, frame, line))
     return [*outermost, *innermost][::-1]
+
+
+def _frames(error: BaseException) -> Iterator[tuple[FrameType, int]]:
+    """Outermost first. An error that waited in an item also has the calls that made the item."""
+    seen: set[FrameType] = set()
+    for frame, line in walk_tb(error.__traceback__):
+        returned = []
+        caller = frame.f_back if seen else None
+        while caller and caller not in seen:
+            returned.append((caller, caller.f_lineno))
+            seen.add(caller)
+            caller = caller.f_back
+        yield from reversed(returned)
+        seen.add(frame)
+        yield frame, line
 
 
 def _whereabouts(error: BaseException) -> str:

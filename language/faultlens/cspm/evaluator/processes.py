@@ -144,6 +144,9 @@ class Processes:
     def skip(self, site: Node) -> Term:
         return SKIP
 
+    def _empty_parallel(self, site: Node) -> Term:
+        return SKIP
+
     def _synchronised(self, site: Node, events: AnySet) -> terms.EventSet:
         return self.events.set(site, events)
 
@@ -186,17 +189,17 @@ class Processes:
 
     def interleave(self, site: Node, operands: Sequence[Term]) -> Term:
         if not operands:
-            return self.skip(site)
+            return self._empty_parallel(site)
         return self.share(terms.Parallel, site, tuple(operands), self._shared_by_default(site))
 
     def parallel(self, site: Node, events: AnySet, operands: Sequence[Term]) -> Term:
         if not operands:
-            return self.skip(site)
+            return self._empty_parallel(site)
         return self.share(terms.Parallel, site, tuple(operands), self._synchronised(site, events))
 
     def alphabetised(self, site: Node, parts: Sequence[tuple[AnySet, Term]]) -> Term:
         if not parts:
-            return self.skip(site)
+            return self._empty_parallel(site)
         alphabets = tuple([self._synchronised(site, alphabet) for alphabet, _ in parts])
         return self.share(
             terms.AlphabetisedParallel, site, tuple([operand for _, operand in parts]), alphabets
@@ -264,6 +267,10 @@ class TimedProcesses(Processes):
     def skip(self, site: Node) -> Term:
         waiting = self.share(_Builtin, site, self._tock_then, self.share(_Recursion, site, self.skip), 1)
         return self.share(terms.ExternalChoice, site, (SKIP, waiting))
+
+    def _empty_parallel(self, site: Node) -> Term:
+        # So libcspm has it, though the untimed operators terminate.
+        return self.stop(site)
 
     def _synchronised(self, site: Node, events: AnySet) -> terms.EventSet:
         return self.events.set(site, sets.union(events, self._just_tock))
