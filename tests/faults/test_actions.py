@@ -113,3 +113,8 @@ def test_a_generated_finding_can_be_adopted_or_excluded():
 def test_the_preview_is_the_model_with_the_change_in_place(clause, expected):
     study = study_of(LOOP, fault(clause))
     assert mutant_preview(study, fault_at(study, 3)).text == f"{CHANNELS}{expected}\n"
+
+
+def test_the_preview_of_a_component_that_the_file_defines_is_that_file():
+    study = study_of(LOOP, "define Q = c -> Q\n" + fault("replace c with d", "Q"))
+    assert "define Q = d -> Q" in mutant_preview(study, fault_at(study, 3)).text

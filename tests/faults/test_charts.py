@@ -172,3 +172,14 @@ def test_an_event_after_which_a_chart_can_only_clear_ends_the_fault():
     chart = "define Twice = occur -> b -> b -> clear -> STOP\n"
     faulty = Faulty(LOOP, chart + fault("replace a with b;;occurs chart Twice"))
     assert faulty.can("P", "a, b, b, a") and not faulty.can("P", "b, b, b") and not faulty.can("P", "b, a")
+
+
+@pytest.mark.parametrize("clause", ["replace a with b", "corrupt a to b"])
+def test_a_repair_that_the_component_hides_is_seen(clause):
+    model = LOOP + "FIXER = c -> fix -> d -> FIXER\nBOTH = (P [| {} |] FIXER) \\ {fix}"
+    faulty = Faulty(model, fault(f"{clause};;occurs repairable on fix", "BOTH"))
+    assert faulty.can("BOTH", "b, c, d, a") and not faulty.can("BOTH", "b, a")
+
+
+def test_a_chart_that_never_moves_changes_nothing():
+    assert Faulty(LOOP, fault("replace a with b;;insert c;;occurs chart STOP")).equals("P", "nominal(P)")

@@ -79,6 +79,6 @@ def _subterms(term: terms.Term) -> list[terms.Term]:
         return [term.unfold()]
     if isinstance(term, terms.Prefix):
         return [rest for _, rest in term.offers()]
-    values = [getattr(term, field.name) for field in fields(term)] if is_dataclass(term) else []
+    values: list[object] = [getattr(term, field.name) for field in fields(term)] if is_dataclass(term) else []
     flat = (each for value in values for each in (value if isinstance(value, tuple) else (value,)))
     return [each for each in flat if isinstance(each, terms.Term)]

@@ -68,7 +68,8 @@ class _Campaign:
         found += [each for result in faults for each in result.diagnostics]
         found += _needless_decisions(faults, hazards) if self._options.only is None else ()
         exclusions = self._exclusions([*(fault.info for fault in study.faults), *derived.faults], found)
-        static = {(each.span, each.code) for each in study.diagnostics}
+        static = {(each.span, each.code, each.message) for each in study.diagnostics}
+        distinct = {(each.span, each.code, each.message): each for each in found}
         return FmeaResult(
             study.path,
             study.model_path,
@@ -79,7 +80,7 @@ class _Campaign:
             exclusions,
             contract_tables(study.document.operations, derived.rows, faults),
             integration,
-            tuple(each for each in dict.fromkeys(found) if (each.span, each.code) not in static),
+            tuple(each for key, each in distinct.items() if key not in static),
         )
 
     def _planned(self, faults: Sequence[FaultInfo]) -> list[FaultInfo]:

@@ -71,7 +71,7 @@ def mutant_preview(study: Study, fault: FaultInfo) -> SourceText:
     for error in resolved.errors:
         raise InputError(error)
     model = catalogue.baseline.model
-    source = model.script.sources[resolved.info.changes[0].span.path]
+    source = next(each for each in study.sources if each.path == resolved.info.changes[0].span.path)
     edits: list[tuple[Span, str]] = []
     for site, change in zip(resolved.sites, resolved.info.changes, strict=False):
         span = model.span(site.node)

@@ -29,6 +29,22 @@ def _operands_by_event(node: n.Node) -> tuple[n.Node, ...]:
     return ()
 
 
+def first_operands(node: n.Expression) -> tuple[n.Node, ...]:
+    """The operands whose first events are the first events of the process."""
+    match node:
+        case n.ExternalChoice(operands) | n.InternalChoice(operands):
+            return operands
+        case n.Sequential(operands):
+            return operands[:1]
+        case n.If(_, then, otherwise):
+            return then, otherwise
+        case n.Timeout(left, right) | n.Interrupt(left, right):
+            return left, right
+        case n.Guard() | n.Let() | n.ReplicatedExternalChoice() | n.ReplicatedInternalChoice():
+            return (node.body,)
+    return ()
+
+
 class Exposure:
     def __init__(self, dependencies: Dependencies, plan: Plan) -> None:
         self._dependencies = dependencies

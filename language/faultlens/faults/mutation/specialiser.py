@@ -17,7 +17,7 @@ from faultlens.faults.dependencies import bodies, called_name, is_definition
 from faultlens.faults.document import Level
 from faultlens.faults.fault import Fault, arities
 from faultlens.faults.generating import call, choice_of, declarations
-from faultlens.faults.mutation.exposure import Exposure
+from faultlens.faults.mutation.exposure import Exposure, first_operands
 from faultlens.faults.mutation.hosts import Hosts
 from faultlens.faults.mutation.plan import UNGUARDED, Guard, Plan, Variant
 from faultlens.faults.mutation.tags import Tags
@@ -94,7 +94,7 @@ class Specialiser:
     def _reference(self, name: n.Name, context: Context, guard: Guard) -> n.Name:
         binding = self._model.binding(name)
         if binding is None or not is_definition(binding):
-            return rewrite(name)
+            return n.Name(name.text, **name.place)
         for level in context.levels:
             if self._catalogue.binding(level.specification) is binding:
                 inner = context._replace(levels=context.levels - {level})
@@ -136,8 +136,9 @@ class Specialiser:
     # Definitions
 
     def _definition(self, binding: Binding, context: Context, guard: Guard = UNGUARDED) -> str:
-        if guard == UNGUARDED and not self._differs(binding, context):
-            return binding.name
+        key = (binding, context, guard)
+        if key not in self._names and guard == UNGUARDED and not self._differs(binding, context):
+            self._names[key] = binding.name
 
         def define(name: str) -> None:
             scope = _Scope(context, binding)
@@ -146,7 +147,7 @@ class Specialiser:
                 copies.insert(0, replace(rewrite(annotation), names=(n.Name(name, **annotation.place),)))
             self._place(copies, scope)
 
-        return self._new_name((binding, context, guard), binding, define)
+        return self._new_name(key, binding, define)
 
     def _renamed(
         self, original: n.Node, binding: Binding, name: str, scope: _Scope, guard: Guard
@@ -253,11 +254,9 @@ class Specialiser:
     def _copy(self, node: n.Node, scope: _Scope, guard: Guard) -> n.Node:
         """A copy of the node with the faults in it, whose first events have the guard."""
         node = self._splices.get(node, node)
-        sites = [
-            site
-            for site in self._plan.anchored.get(node, ())
-            if self._plan.owner[site] in scope.context.active
-        ]
+        if node not in self._plan.anchored:
+            return self._changed(node, scope, guard)
+        sites = [site for site in self._plan.anchored[node] if self._plan.owner[site] in scope.context.active]
         if not sites:
             return self._changed(node, scope, guard)
         assert isinstance(node, n.Expression)
@@ -318,6 +317,8 @@ class Specialiser:
             if scope.acting
             else []
         )
+        if not here:
+            return self._guarded(node, scope, guard)
         replaced = next((site for site in here if not site.adds), None)
         copy = self._copy(replaced.new, scope, guard) if replaced else self._guarded(node, scope, guard)
         added = [self._expression(site.new, scope, guard) for site in here if site.adds]
@@ -337,7 +338,7 @@ class Specialiser:
             return n.Name("STOP", **node.place)
         if isinstance(node, n.Prefix):
             return self._tags.tagged(cast(n.Prefix, self._parts(node, scope)), node, guard)
-        if first := _first_operands(node):
+        if first := first_operands(node):
             return self._parts(node, scope, guard, first)
         if self._unfolds(node, scope.context):
             if isinstance(node, n.Name):
@@ -404,19 +405,3 @@ class Specialiser:
             )
             raise InputError(Diagnostic("unsupported", message, self._model.span(original)))
         return call(self._hosts.around_operand(original, exposed), copy)
-
-
-def _first_operands(node: n.Expression) -> tuple[n.Node, ...]:
-    """The operands whose first events are the first events of the process."""
-    match node:
-        case n.ExternalChoice(operands) | n.InternalChoice(operands):
-            return operands
-        case n.Sequential(operands):
-            return operands[:1]
-        case n.If(_, then, otherwise):
-            return then, otherwise
-        case n.Timeout(left, right) | n.Interrupt(left, right):
-            return left, right
-        case n.Guard() | n.Let() | n.ReplicatedExternalChoice() | n.ReplicatedInternalChoice():
-            return (node.body,)
-    return ()
