@@ -27,6 +27,7 @@ TIMED = CHANNELS + "channel tock\n"
         ("a -> c -> a -> b -> P", "swap a, b", "a -> c -> b -> a -> X"),
         ("a -> (b -> P [] c -> P)", "swap a, b", "b -> a -> X [] a -> c -> X"),
         ("a -> Q\nQ = b -> c -> P", "swap a, b", "b -> a -> c -> X"),
+        ("a -> P [] b -> P", "swap a, b", "b -> a -> X [] a -> Y [] b -> X\nY = b -> a -> X [] a -> Y"),
         ("n.1 -> m.2 -> a -> P", "swap n, m", "m.2 -> n.1 -> a -> X"),
         ("n.1 -> (a -> P [] b -> P)", "swap n, m", "n.1 -> (a -> X [] b -> X)"),
         ("n.1 -> SKIP", "swap n, m", "n.1 -> SKIP"),

@@ -50,11 +50,6 @@ class Deviation(StrEnum):
     NEGATED_GUARD = "negated guard"
     OFF_BY_ONE = "off by one"
 
-    @property
-    def syntactic(self) -> bool:
-        """Whether it changes the component's interface, rather than its causality."""
-        return self in (Deviation.OUTSIDE_TYPE, Deviation.MISSING_EVENT, Deviation.EXTRA_EVENT)
-
 
 @dataclass(frozen=True)
 class ConditionResult:

@@ -65,6 +65,8 @@ class Site:
     """The event that a failure chart guards."""
     process: n.Expression | None
     """The smallest process that holds the node."""
+    absorbed: tuple[n.Expression, ...] = ()
+    """Prefixes after the node that `new` stands for as well."""
 
     @property
     def adds(self) -> bool:
@@ -75,7 +77,9 @@ class Site:
         """The nodes that it rewrites."""
         if self.adds:
             return frozenset()
-        return frozenset(walk(self.node)) - frozenset(walk(self.rest) if self.rest else ())
+        return (
+            frozenset(walk(self.node)).difference(walk(self.rest) if self.rest else ()).union(self.absorbed)
+        )
 
     def applied(self, tree: _Tree) -> _Tree:
         """A copy of a tree around the node, with this one change. `new` is part of it, not copied."""

@@ -93,7 +93,9 @@ class _Swapper:
         new = [then(self._second, then(self._first, spliced(each.body))) for each in swapped]
         if others:
             new.append(then(self._first, choice_of([spliced(each) for each in others])))
-        return Site(self._effect, place, prefix, prefix.body, choice_of(new), splices, prefix, prefix)
+        return Site(
+            self._effect, place, prefix, prefix.body, choice_of(new), splices, prefix, prefix, tuple(swapped)
+        )
 
     def _branches(self, process: n.Expression, unfolded: set[Binding]) -> list[n.Expression]:
         if isinstance(process, n.ExternalChoice):

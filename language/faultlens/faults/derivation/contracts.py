@@ -16,6 +16,7 @@ from faultlens.engine.options import EngineOptions
 from faultlens.engine.probe import Probe
 from faultlens.faults.catalogue import Catalogue
 from faultlens.faults.derivation.deviations import unknown_constructor
+from faultlens.faults.derivation.wording import negated
 from faultlens.faults.document import Operation
 from faultlens.faults.reading.reader import read_generated_fault
 from faultlens.faults.results import ContractRow, Effect, FaultInfo, Origin
@@ -93,7 +94,7 @@ class ContractRows:
         for case in operation.preconditions:
             sent = self._events(case.event)
             if meant := [each for each in admitted if each not in sent]:
-                assumption = f"{print_node(case.event)} although not ({print_node(case.body)})"
+                assumption = f"{print_node(case.event)} while {print_node(negated(case.body))}"
                 yield _Negation("pre", case.span, assumption, source, (_corrupt(meant, sent),))
             else:
                 self._skip(case.span, "there is no other input that it could be sent for")

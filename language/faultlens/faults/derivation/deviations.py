@@ -17,6 +17,7 @@ from faultlens.faults.derivation.wording import (
     event_text,
     first_prefix,
     in_context,
+    negated,
     opened,
     previous,
     substituted,
@@ -242,7 +243,7 @@ class Deviations:
         assert isinstance(node, n.Expression)
         changes: list[tuple[Deviation, str, n.Expression]] = []
         if isinstance(parent, n.Guard | n.If) and parent.condition is node:
-            changes.append((Deviation.NEGATED_GUARD, "Negates {old}", _negated(node)))
+            changes.append((Deviation.NEGATED_GUARD, "Negates {old}", negated(node)))
         if isinstance(node, n.IntLiteral) and not self._is_field(place):
             near = (spelt(str(node.value + step), node) for step in (-1, 1))
             changes += [(Deviation.OFF_BY_ONE, "Has {new} for {old}", each) for each in near]
@@ -275,9 +276,3 @@ def unknown_constructor(datatype: Binding, lookup: Callable[[str], Binding | Non
 
 def _channel(prefix: n.Prefix) -> str:
     return print_node(head_of(prefix.event))
-
-
-def _negated(condition: n.Expression) -> n.Expression:
-    if isinstance(condition, n.Unary) and condition.operator == "not":
-        return condition.operand
-    return n.Unary("not", condition, **condition.place)

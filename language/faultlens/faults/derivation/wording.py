@@ -45,6 +45,12 @@ def substituted(tree: n.Expression, old: n.Node, new: n.Expression) -> n.Express
     return rewrite(tree, lambda original, copy: new if original is old else copy)
 
 
+def negated(condition: n.Expression) -> n.Expression:
+    if isinstance(condition, n.Unary) and condition.operator == "not":
+        return condition.operand
+    return n.Unary("not", condition, **condition.place)
+
+
 class Wording:
     def __init__(self, text: ComponentText) -> None:
         self._text = text

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from faultlens.cspm.names.bindings import Binding
 from faultlens.cspm.syntax import nodes as n
-from faultlens.cspm.syntax.traversal import field_names, rewrite
+from faultlens.cspm.syntax.traversal import field_names, rewrite, walk
 from faultlens.cspm.types.terms import is_process
 from faultlens.faults.dependencies import bodies, called_name, is_definition
 from faultlens.faults.document import Level
@@ -68,8 +68,15 @@ class Specialiser:
         self._value_of = value_of
         self._exposure = Exposure(self._dependencies, plan)
         self._suffix = "_".join(fault.name for fault in plan.faults) if len(plan.faults) < 3 else "faulty"
-        self._splices: dict[n.Node, n.Node] = {
+        self._splices: dict[n.Node, n.Expression] = {
             copy: original for site in plan.owner for copy, original in site.splices.items()
+        }
+        # A swap takes text from the definition that follows, which may lead back to the swap.
+        self._from_elsewhere = {
+            copy
+            for site in plan.owner
+            for copy, original in site.splices.items()
+            if site.absorbed and site.rest and original not in walk(site.rest)
         }
         self._components: dict[tuple[Binding, tuple[Binding, ...]], list[Fault]] = {}
         for fault in plan.faults:
@@ -253,6 +260,8 @@ class Specialiser:
 
     def _copy(self, node: n.Node, scope: _Scope, guard: Guard) -> n.Node:
         """A copy of the node with the faults in it, whose first events have the guard."""
+        if isinstance(node, n.Expression) and node in self._from_elsewhere:
+            return self._lifted(self._splices[node], scope, guard)
         node = self._splices.get(node, node)
         if node not in self._plan.anchored:
             return self._changed(node, scope, guard)
