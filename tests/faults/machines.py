@@ -96,10 +96,9 @@ class RandomFault:
             for present in (False, True):
                 steps = self.steps(state, present)
                 branches = [f"{event or 'quiet'} -> ({self._moving(to, present)})" for event, to in steps]
-                after_repair = present and not self.occurs.startswith("repairable")
-                lines.append(
-                    f"X{state}{present} = {' [] '.join([*branches, f'fix -> X{state}{after_repair}'])}"
-                )
+                repairs = self.occurs.startswith("repairable")
+                after_fix = f"({self._moving(state, False)})" if repairs else f"X{state}{present}"
+                lines.append(f"X{state}{present} = {' [] '.join([*branches, f'fix -> {after_fix}'])}")
         return "\n".join(lines) + "\n"
 
     def _moving(self, state, present):

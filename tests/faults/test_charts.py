@@ -1,7 +1,7 @@
 import pytest
 
 from faultlens.faults.results import ChartMove, chart_move
-from tests.faults.studies import CHANNELS, Faulty, errors, fault, run, study_of
+from tests.faults.studies import CHANNELS, Faulty, effects, errors, fault, run, study_of
 
 LOOP = CHANNELS + "channel fix\nP = a -> P\n"
 
@@ -65,12 +65,17 @@ def test_a_repair_from_elsewhere_is_seen_before_any_hiding(system):
     faulty = Faulty(model, fault("replace a with b;;occurs repairable on fix"))
     assert faulty.can("SYS", "a, b, b, c, d, a, b")
     assert not faulty.can("SYS", "b, a")
-    assert not faulty.can("SYS", "b, c, d, b")
+    assert not faulty.can("SYS", "b, c, d, b, a")
 
 
 def test_a_repair_frees_a_component_that_is_stuck():
-    model = LOOP + "SYS = P ||| RUN({fix})\nX = fix -> Y [] (STOP |~| a -> X)\nY = fix -> Y [] a -> X"
-    assert Faulty(model, fault("halt;;occurs repairable on fix")).holds("X [FD= SYS")
+    faulty = Faulty(LOOP + "SYS = P ||| RUN({fix})", fault("halt;;insert b;;occurs repairable on fix"))
+    assert faulty.can("SYS", "b, fix, a") and not faulty.can("SYS", "b, a")
+
+
+def test_a_repairable_fault_can_come_after_a_repair_from_elsewhere():
+    model = LOOP + "ROUND = fix -> (a -> ROUND [] b -> ROUND)\nSYS = P [| {a, b} |] ROUND"
+    assert Faulty(model, fault("replace a with b;;occurs repairable on fix")).can("SYS", "fix, b, fix, b")
 
 
 def test_a_repair_may_be_the_components_own_event():
@@ -183,3 +188,65 @@ def test_a_repair_that_the_component_hides_is_seen(clause):
 
 def test_a_chart_that_never_moves_changes_nothing():
     assert Faulty(LOOP, fault("replace a with b;;insert c;;occurs chart STOP")).equals("P", "nominal(P)")
+
+
+AFTER_C = "define Late = c -> occur -> STOP\nhazard H: CHAOS({a, c, d}) [T= SYS\n"
+
+
+@pytest.mark.parametrize(
+    ("system", "component"),
+    [
+        ("c -> P", "P"),
+        ("(c -> SKIP) ; P", "P"),
+        ("(c -> d -> STOP) [| {d} |] (d -> P)", "P"),
+        ("THEN(P)", "P"),
+        ("c -> (P \\ {e})", "SYS"),
+    ],
+)
+def test_a_chart_that_starts_late_has_not_missed_its_events(system, component):
+    model = LOOP + f"THEN(X) = c -> X\nSYS = {system}"
+    faults = AFTER_C + fault("replace a with b;;occurs chart Late", component)
+    assert [each.code for each in study_of(model, faults).diagnostics] == ["late-chart"]
+    assert effects(run(model, faults)) == {"F": "hazardous"}
+
+
+def test_a_chart_counts_on_over_the_restarts_of_its_component():
+    chart = "define Third = a -> a -> occur -> STOP\n"
+    model = CHANNELS + "P = a -> SKIP\nSYS = P ; SYS"
+    assert Faulty(model, chart + fault("replace a with b;;occurs chart Third")).can("SYS", "a, a, b")
+
+
+def test_a_chart_that_cannot_have_missed_an_event_begins_at_its_beginning():
+    model = LOOP + "SYS = d -> (P ||| RUN({c}))"
+    faulty = Faulty(model, AFTER_C + fault("replace a with b;;occurs chart Late"))
+    assert faulty.study.diagnostics == ()
+    assert faulty.can("SYS", "d, c, b") and not faulty.can("SYS", "d, b")
+
+
+def test_a_chart_hears_a_hidden_event_that_is_a_parameter():
+    model = LOOP + "QUIET(x) = (x -> STOP) \\ {x}\nSYS = P ||| QUIET(c)"
+    assert effects(run(model, AFTER_C + fault("replace a with b;;occurs chart Late"))) == {"F": "hazardous"}
+
+
+def test_a_halt_stops_events_that_came_as_data():
+    model = CHANNELS + "channel order : {a, b}\nP = order?x -> x -> STOP"
+    faulty = Faulty(model, fault("halt;;occurs persistent"))
+    assert not faulty.holds("STOP |~| (order?x -> x -> STOP) [F= P")
+
+
+@pytest.mark.parametrize(
+    "system", ["[| {c} |] p : {L, R} @ p", "; p : <L> @ (p \\ {c})", "APPLY(\\ p @ p \\ {c}, L)"]
+)
+def test_a_guard_never_slips_past_an_operator_as_data(system):
+    model = CHANNELS + f"L = a -> c -> L\nR = b -> c -> R\nAPPLY(f, x) = f(x)\nP = {system}"
+    faults = fault("replace c at L with c;;occurs transient")
+    if system.startswith("APPLY"):
+        assert Faulty(model, faults).equals("P", "nominal(P)")
+    else:
+        assert [each.code for each in study_of(model, faults).diagnostics] == ["unsupported"]
+
+
+@pytest.mark.parametrize("clause", ["insert diff(Events, {c})", "corrupt diff(Events, {c}) to b"])
+def test_the_events_of_an_effect_may_be_made_from_all_events(clause):
+    faulty = Faulty(LOOP, fault(f"{clause};;occurs transient"))
+    assert faulty.can("P", "a, b, a") and not faulty.can("P", "c")

@@ -58,7 +58,7 @@ class _Campaign:
         conditions = self._fault_free()
         derived = self._derived()
         faults = self._judged([*written, *self._planned(derived.faults)], conditions)
-        hazards = self._hazards(conditions, faults) if self._options.only is None else ()
+        hazards = self._hazards(conditions, faults, self._gap(derived)) if self._options.only is None else ()
         integration = self._integration([result.fault for result in faults])
         results = [
             *(each.result for each in conditions),
@@ -179,14 +179,22 @@ class _Campaign:
                 self._tell(result)
         return tuple(results[fault.name] for fault in faults)
 
+    def _gap(self, derived: Derived) -> str | None:
+        """Why some of the file's faults may be missing."""
+        errors = (each.span for each in derived.diagnostics if each.severity is Severity.ERROR)
+        span = self._study.document.lost_fault or next(errors, None)
+        return f"faults may be missing because of the error in line {span.line}" if span else None
+
     def _hazards(
-        self, conditions: Sequence[ConditionResult], faults: Sequence[FaultResult]
+        self, conditions: Sequence[ConditionResult], faults: Sequence[FaultResult], gap: str | None
     ) -> tuple[HazardResult, ...]:
         order = self._options.order or self._study.document.order or 1
         fault_free = {each.name: each.result for each in conditions}
         results = []
         for hazard in (each for each in self._study.conditions if each.role is Role.HAZARD):
-            search = HazardSearch(hazard, len(faults) if order == "all" else order, faults, self._dispatcher)
+            search = HazardSearch(
+                hazard, len(faults) if order == "all" else order, faults, self._dispatcher, gap
+            )
             results.append(search.run(fault_free[hazard.name], self._study.resolved))
             self._tell(results[-1])
         return tuple(results)

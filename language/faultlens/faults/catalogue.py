@@ -130,6 +130,21 @@ class Catalogue:
             side or assertion, self.open_levels(assertion)
         )
 
+    def bearing_on(self, assertion: n.Node, faults: Sequence[Fault]) -> list[Fault]:
+        """Those that can matter to an assertion. One fault's text may start the component of another."""
+        levels = self.open_levels(assertion)
+        reached = self.reached_through(assertion, levels)
+        found: set[Fault] = set()
+        while more := [
+            fault
+            for fault in faults
+            if fault not in found
+            and (self.binding(fault.component) in reached or self.needed_extensions([fault], ()))
+        ]:
+            found.update(more)
+            reached = reached.union(*(self.reached_through(s.new, levels) for f in more for s in f.sites))
+        return [fault for fault in faults if fault in found]
+
     def needed_extensions(self, faults: Iterable[Fault], assertions: Iterable[n.Node]) -> list[Extension]:
         """The faults' own, and those whose constructor they or the assertions name."""
         if not self.extensions:

@@ -1,5 +1,6 @@
 """Which definitions a process depends on, as far as a fault can travel: not into `nominal(...)`."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from faultlens.cspm.model import Model
@@ -7,6 +8,7 @@ from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.names.graph import reachable
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.traversal import children
+from faultlens.cspm.types.terms import Type, fields_wanted, show_type
 
 NOMINAL = "nominal"
 
@@ -85,9 +87,28 @@ class Dependencies:
             binding for binding in self.model.definitions if binding in closure and is_definition(binding)
         ]
 
+    def is_open(self, node: n.Node) -> bool:
+        """Whether it may do events of channels that it does not name: they come to it as data."""
+        reached = self.reached(node)
+        given = (self.model.type_of(variable) for variable in self.model.free_variables(node))
+        return has_builtin(reached, "Events") or any(map(may_carry_events, given)) or self.unpacks(reached)
+
+    def unpacks(self, bindings: Iterable[Binding]) -> bool:
+        """Whether a channel or constructor among them has events in its fields."""
+        return any(
+            may_carry_events(field)
+            for each in bindings
+            if each.kind in (Kind.CHANNEL, Kind.CONSTRUCTOR) and (found := self.model.type_of(each))
+            for field in fields_wanted(found)
+        )
+
     def is_builtin(self, node: n.Node, *names: str) -> bool:
         binding = self.model.binding(node) if isinstance(node, n.Name) else None
         return binding is not None and binding.kind is Kind.BUILTIN and binding.name in names
+
+
+def may_carry_events(found: Type | None) -> bool:
+    return found is None or re.search(r"\b(Event|Proc)\b", show_type(found)) is not None
 
 
 def has_builtin(bindings: Iterable[Binding], *names: str) -> bool:

@@ -212,6 +212,10 @@ class Document:
     states_conditions: bool = False
     """Whether it has a `require`, `hazard` or `invariant` statement, even one that cannot be read."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
+    lost_condition: Span | None = None
+    """The first statement that cannot be read and may have been a hazard."""
+    lost_fault: Span | None = None
+    """The first that may have given faults."""
 
 
 def model_path_of(source: SourceText) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from faultlens.cspm.syntax import nodes as n
 from faultlens.engine.options import EngineOptions
@@ -12,7 +13,7 @@ from faultlens.faults.document import Condition
 from faultlens.faults.fault import Fault
 from faultlens.faults.injection import Laboratory, Mutant, declared, needs_isolation
 from faultlens.faults.judgement import Trial, judge
-from faultlens.faults.mutation.plan import Treatment
+from faultlens.faults.mutation.plan import Treatment, readings
 from faultlens.faults.mutation.retelling import retold
 from faultlens.faults.results import Effect, FaultResult, LevelEffect, Origin, Role
 from faultlens.faults.vetting import blamed_on
@@ -21,6 +22,8 @@ from faultlens.source.limits import LimitReached
 
 Experiment = tuple[Mapping[Fault, Treatment], Sequence[Condition]]
 Prepared = tuple[Laboratory, Mutant] | InputError | LimitReached
+
+_WORST = (Verdict.FAIL, Verdict.ERROR, Verdict.UNKNOWN, Verdict.PASS)
 
 
 def unchecked(condition: Condition, cause: Exception | None = None) -> AssertionResult:
@@ -89,8 +92,10 @@ def check_sets(
     catalogue: Catalogue, sets: Sequence[Sequence[Fault]], condition: Condition, options: EngineOptions
 ) -> list[AssertionResult]:
     """One condition with each set of faults. The empty set is the fault-free model."""
-    prepared = prepare(catalogue, [(declared(faults), [condition]) for faults in sets], options)
-    return [result for each in prepared for result in results_of(each, [condition])]
+    mutants = [readings(faults) for faults in sets]
+    prepared = prepare(catalogue, [(declared(each), [condition]) for own in mutants for each in own], options)
+    results = (result for each in prepared for result in results_of(each, [condition]))
+    return [min(islice(results, len(own)), key=lambda each: _WORST.index(each.verdict)) for own in mutants]
 
 
 class Judge:
@@ -151,6 +156,11 @@ class Judge:
                 condition.name, condition.role, fault_free, faulty, condition in reaching
             )
         judgement = judge(list(trials.values()), fault.info.component)
+        if (
+            lost := self._catalogue.baseline.document.lost_condition
+        ) and judgement.effect is Effect.TOLERATED:
+            reason = f"the statement in line {lost.line} cannot be read, and may be a hazard"
+            judgement = judgement._replace(effect=Effect.UNKNOWN, reason=reason)
         path = self._catalogue.baseline.document.source.path
         errors = (
             each

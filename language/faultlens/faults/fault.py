@@ -158,7 +158,8 @@ class Resolver:
             if effect.verb is Verb.DELAY and not (tock and tock.matches_itself):
                 message = "`delay` counts time in `tock` events, and the model has no channel `tock`"
                 found.append(Diagnostic("delay-without-tock", message, effect.span))
-            stops_time = tock in self._dependencies.closure(root) and not root.timed and not keeps_time
+            timed = any(each is tock or each.timed for each in self._dependencies.closure(root))
+            stops_time = timed and not root.timed and not keeps_time
             if effect.verb is Verb.HALT and stops_time:
                 message = (
                     "halted, the component refuses `tock` and may stop time; add `ignore tock` to let it pass"

@@ -21,6 +21,7 @@ from faultlens.faults.mutation.hosts import Hosts
 from faultlens.faults.mutation.listening import Broadcast
 from faultlens.faults.mutation.plan import Plan, Treatment
 from faultlens.faults.mutation.specialiser import Specialiser
+from faultlens.faults.mutation.starting import starts_late
 from faultlens.faults.mutation.tags import Tags
 from faultlens.faults.mutation.workshop import Workshop
 from faultlens.faults.revising import members
@@ -89,7 +90,8 @@ class Laboratory:
         workshop, catalogue, plan = self._workshop, self._catalogue, Plan(treatments)
         blame = plan.faults[0].info.span if plan.faults else catalogue.baseline.document.source.span(0, 0)
         tags = Tags(workshop, blame)
-        hosts = Hosts(workshop, plan, tags, self._tabulated)
+        late = [each for each in plan.faults if starts_late(catalogue, each, assertions, plan.faults)]
+        hosts = Hosts(workshop, plan, tags, self._tabulated, late)
         specialiser = Specialiser(workshop, plan, tags, hosts, self._value_of)
         mutant = Mutant([specialiser.specialised(each, catalogue.open_levels(each)) for each in assertions])
         for fault in plan.faults if components else ():

@@ -7,6 +7,7 @@ from faultlens.cspm.names.bindings import Kind
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
 from faultlens.cspm.syntax.traversal import rewrite, walk
+from faultlens.cspm.types.terms import fields_wanted
 from faultlens.faults.document import Case, Condition, Document, Invariant, Operation, StateVariable
 from faultlens.faults.generating import NameSupply, declarations, definition, event_set
 from faultlens.faults.patterns import head_of
@@ -67,16 +68,30 @@ class Monitors:
         for update in variable.updates:
             clause = rewrite(unchanged)
             assert isinstance(clause, n.Definition)
-            parameters = (*clause.parameters[0][:-1], self._pattern(update.event, update.event))
+            parameters = (*clause.parameters[0][:-1], self._event_pattern(update.event))
             clauses.append(replace(clause, parameters=(parameters,), body=update.value))
         self.declarations += [definition(first, variable.initial), *clauses, unchanged]
         self._first[name], self._next[name] = first, following
+
+    def _event_pattern(self, event: n.Expression) -> n.Pattern:
+        """A channel alone stands for all its events."""
+        pattern = self._pattern(event, event)
+        channel = self._model.lookup(event.text) if isinstance(event, n.Name) else None
+        if channel and (found := self._model.type_of(channel)) and fields_wanted(found):
+            return n.DotPattern((pattern, n.WildcardPattern(**event.place)), **event.place)
+        return pattern
 
     def _pattern(self, written: n.Expression, event: n.Expression) -> n.Pattern:
         if isinstance(written, n.Dot):
             return n.DotPattern(tuple(self._pattern(part, event) for part in written.parts), **written.place)
         if isinstance(written, n.Name):
             binding = self._model.lookup(written.text)
+            if written is not head_of(event) and binding and binding.kind is Kind.VALUE:
+                message = (
+                    f"here `{written.text}` would be a new name that fits any value; write the constant's "
+                    "value, or choose another name"
+                )
+                raise InputError(Diagnostic("duplicate-name", message, self._model.span(written)))
             if written is not head_of(event) or (binding and binding.kind is Kind.CHANNEL):
                 wildcard = written.text == "_"
                 return (

@@ -6,6 +6,7 @@ from dataclasses import replace
 from faultlens.cspm.names.bindings import Binding
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.printer import print_node
+from faultlens.cspm.syntax.traversal import walk
 from faultlens.cspm.types import terms
 from faultlens.faults.catalogue import Catalogue
 from faultlens.faults.dependencies import bodies, has_builtin, is_definition
@@ -13,6 +14,7 @@ from faultlens.faults.document import Timing
 from faultlens.faults.fault import Fault
 from faultlens.faults.injection import Laboratory, declared, needs_isolation
 from faultlens.faults.mutation.retelling import in_own_names
+from faultlens.faults.mutation.starting import starts_late
 from faultlens.faults.revising import members
 from faultlens.source.diagnostics import Diagnostic, InputError, Note, Severity
 
@@ -31,7 +33,7 @@ class Vetting:
         self.diagnostics = [
             each for each in model.diagnostics if each in self._standing or each.span.path == self._path
         ]
-        self.diagnostics += baseline.diagnostics
+        self.diagnostics += [*baseline.diagnostics, *self._blind_nominals()]
         self.of_fault = {fault.name: list(fault.diagnostics) for fault in catalogue.faults}
         for fault in catalogue.faults:
             if not fault.errors:
@@ -49,6 +51,19 @@ class Vetting:
             except InputError as error:
                 self.diagnostics.append(error.diagnostic)
         self.diagnostics += self._on_both_sides(components)
+
+    def _blind_nominals(self) -> Iterator[Diagnostic]:
+        """A process in a local name has its faults before `nominal` gets it."""
+        model, dependencies = self._model, self._catalogue.dependencies
+        for declaration in model.script.declarations if self._catalogue.baseline.nominal else ():
+            for node in filter(dependencies.is_nominal, walk(declaration)):
+                free = model.free_variables(node)
+                if local := sorted(each.name for each in free if terms.returns_process(model.type_of(each))):
+                    message = (
+                        f"`nominal` cannot take the faults out of the local name `{local[0]}`; "
+                        "put it around the process that the name stands for"
+                    )
+                    yield Diagnostic("unsupported", message, model.span(node))
 
     def _unfit_fragments(self, fault: Fault) -> Iterator[Diagnostic]:
         statement, model = fault.statement, self._model
@@ -85,6 +100,12 @@ class Vetting:
                 message = "a fault cannot follow its component into the arguments of a module instance"
                 note = Note("it is passed here", self._model.span(instance))
                 yield Diagnostic("unsupported", message, fault.info.span, notes=(note,))
+        if fault.statement.occurrence and starts_late(catalogue, fault):
+            message = (
+                "the component may start after events that this chart follows, so the chart begins in any of "
+                "its states; for an exact answer, name a process that runs from the start as the component"
+            )
+            yield Diagnostic("late-chart", message, fault.statement.occurrence.span, Severity.WARNING)
         reaching = [each for each in self._assertions if catalogue.reaches(each, fault)]
         reached = dependencies.reached(fault.component, *reaching)
         if not (fault.has_chart and has_builtin(reached, *_CHASES)):

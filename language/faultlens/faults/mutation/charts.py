@@ -1,7 +1,7 @@
 """Failure charts, as tables and as CSPm.
 
-A chart follows every event of its component. Before the first and after each, it makes at most one move,
-chosen internally, so its moves are neither divergence nor progress.
+A chart follows every event of its component, and those of the model that it names. Before the first and after
+each, it makes at most one move, chosen internally, so its moves are neither divergence nor progress.
 """
 
 from dataclasses import dataclass, field
@@ -126,11 +126,8 @@ def chart_text(chart: Chart, wiring: Wiring, *, held: bool) -> str:
         lines.append(f"{name}({number}, true) = {' |~| '.join([f'{name}({number}, false)', *choices])}")
         branches = []
         for events, target in (*state.follows.items(), *state.repairs.items()):
-            own = heard = f"{name}({target}, true)"
-            if events in state.repairs:
-                # A repair from elsewhere is no event of the component, so the fault cannot come back at once.
-                own, heard = f"{wiring.clears} -> {own}", f"{wiring.clears} -> {name}({target}, false)"
-            ways = [f"{event} -> {own}", *(f"{channel}.{event} -> {heard}" for channel in wiring.heard)]
+            after = f"{wiring.clears} -> " * (events in state.repairs) + f"{name}({target}, true)"
+            ways = [f"{way} -> {after}" for way in (event, *(f"{each}.{event}" for each in wiring.heard))]
             branches.append(f"([] {event} : {events} @ {' [] '.join(ways)})")
         followed = [*state.follows, *state.repairs]
         others = (
@@ -138,8 +135,23 @@ def chart_text(chart: Chart, wiring: Wiring, *, held: bool) -> str:
         )
         branches.append(f"([] {event} : {next(others)} @ {event} -> {name}({number}, true))")
         if wiring.heard:
-            ways = [f"{channel}.{event} -> {name}({number}, false)" for channel in wiring.heard]
+            ways = [f"{channel}.{event} -> {name}({number}, true)" for channel in wiring.heard]
             branches.append(f"([] {event} : {next(others)} @ {' [] '.join(ways)})")
         branches += [f"{wiring.done} -> SKIP"] if wiring.done else []
         lines.append(f"{name}({number}, false) = {' [] '.join(branches)}")
     return "\n".join(lines)
+
+
+def late_start(chart: Chart, wiring: Wiring) -> str:
+    """For a chart that has missed events: it begins in any state that it could be in by then."""
+    reached = [(0, False)]
+    for number, present in reached:
+        state = chart.states[number]
+        following = [(state.occur, True), (state.clear, False)]
+        following += [(target, present) for target in state.follows.values()]
+        following += [(target, False) for target in state.repairs.values()]
+        for target, then in following:
+            if target is not None and (target, then) not in reached:
+                reached.append((target, then))
+    starts = (f"{wiring.occurs} -> " * yes + f"{wiring.name}({number}, true)" for number, yes in reached)
+    return f"({' |~| '.join(starts)})"

@@ -1,6 +1,6 @@
 """Which operators a tagged event can pass through, and so where its gate has to stand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.names.builtins import BUILTINS, Visibility
@@ -56,7 +56,18 @@ class Exposure:
         """The operands from which no tagged event may escape."""
         if isinstance(node, n.Apply) and self._is_opaque(self._model.binding(called_name(node)[0])):
             return node.arguments
-        return _operands_by_event(node)
+        drawn = tuple(each for each in children(node) if isinstance(each, n.Generator))
+        # A process that is drawn from a set or a sequence reaches the operator as a variable.
+        return _operands_by_event(node) + (drawn if drawn and self._treats_events([node]) else ())
+
+    def _treats_events(self, texts: list[n.Node]) -> bool:
+        """Whether the texts have such an operator, or call a function that may."""
+        return any(
+            _operands_by_event(node)
+            or (isinstance(node, n.Apply) and self._is_opaque(self._model.binding(called_name(node)[0])))
+            for text in texts
+            for node in self._dependencies.walk(text)
+        )
 
     def _is_opaque(self, function: Binding | None) -> bool:
         if function is None or function.kind is Kind.VARIABLE:
@@ -67,12 +78,18 @@ class Exposure:
             reached = self._dependencies.reached(*bodies(function))
             texts = [body for each in (function, *filter(is_definition, reached)) for body in bodies(each)]
             self._opaque[function] = any(
-                _operands_by_event(node) for text in texts for node in self._dependencies.walk(text)
+                _operands_by_event(node) or self._calls_variable(node)
+                for text in texts
+                for node in self._dependencies.walk(text)
             ) or any(each.kind is Kind.BUILTIN and self._is_opaque(each) for each in reached)
         return self._opaque[function]
 
+    def _calls_variable(self, node: n.Node) -> bool:
+        called = self._model.binding(called_name(node)[0]) if isinstance(node, n.Apply) else None
+        return called is not None and called.kind is Kind.VARIABLE
+
     def exposed(
-        self, roots: list[n.Expression], active: frozenset[Fault], is_entry: Callable[[Binding], bool]
+        self, roots: Sequence[n.Node], active: frozenset[Fault], is_entry: Callable[[Binding], bool]
     ) -> list[Fault]:
         """The faults whose tagged events a process may do."""
         plan = self._plan

@@ -1,15 +1,14 @@
 """Hosts: functions that put the gates, regulators and charts of its faults beside a process."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from faultlens.cspm.names.bindings import Binding, Kind
 from faultlens.cspm.syntax import nodes as n
-from faultlens.cspm.types.terms import Type, show_type
-from faultlens.faults.dependencies import bodies, has_builtin
+from faultlens.faults.dependencies import bodies, has_builtin, may_carry_events
 from faultlens.faults.document import InterfaceEffect, Occurrence, Timing, Verb
 from faultlens.faults.fault import TOCK, Fault, parameter_types
-from faultlens.faults.mutation.charts import Chart, Wiring, chart_text, standard_chart
+from faultlens.faults.mutation.charts import Chart, Wiring, chart_text, late_start, standard_chart
 from faultlens.faults.mutation.interface import Acting, add_gate, apply_directly
 from faultlens.faults.mutation.layers import Layers, Moves, productions, union
 from faultlens.faults.mutation.listening import Broadcast
@@ -41,8 +40,15 @@ class Hosts:
     """Names a host when it is asked for, and writes it when all guards are known."""
 
     def __init__(
-        self, workshop: Workshop, plan: Plan, tags: Tags, tabulate: Callable[[Occurrence], Chart]
+        self,
+        workshop: Workshop,
+        plan: Plan,
+        tags: Tags,
+        tabulate: Callable[[Occurrence], Chart],
+        late: Collection[Fault],
     ) -> None:
+        """The charts of `late` may start after events that they follow."""
+        self._late = late
         self._workshop = workshop
         self._model = workshop.catalogue.model
         self._dependencies = workshop.catalogue.dependencies
@@ -85,13 +91,13 @@ class Hosts:
         if not exposed and not effects:
             return None
         parameters = [each for group in parameter_types(self._model, root) for each in group]
-        is_open = root.module is not None or any(map(_may_carry_events, parameters))
+        is_open = root.module is not None or any(map(may_carry_events, parameters))
         request = _Request("", root.name, bodies(root), is_open, bool(root.timed), exposed, effects)
         return self._named((root, tuple(exposed), tuple(faults)), request)
 
     def around_operand(self, operand: n.Expression, exposed: Sequence[Fault]) -> str:
         free = self._model.free_variables(operand)
-        is_open = any(_may_carry_events(self._model.type_of(variable)) for variable in free)
+        is_open = any(may_carry_events(self._model.type_of(variable)) for variable in free)
         is_open |= any(self._workshop.catalogue.binding(fault.component).module for fault in exposed)
         request = _Request("", exposed[0].info.component, [operand], is_open, False, exposed, [])
         return self._named((operand, tuple(exposed)), request)
@@ -192,7 +198,7 @@ class Hosts:
 
     def _alphabet(self, request: _Request, reached: frozenset[Binding], effects: list[Acting]) -> str:
         model, workshop = self._model, self._workshop
-        is_open = request.is_open or has_builtin(reached, "Events")
+        is_open = request.is_open or has_builtin(reached, "Events") or self._dependencies.unpacks(reached)
         timed = (
             any(each.timed for each in reached)
             or request.timed
@@ -260,7 +266,8 @@ class Hosts:
         )
         held = self._plan.treatments[fault] is Treatment.HELD
         self._workshop.add(chart_text(chart, wiring, held=held), _occurrence(fault).span)
-        layers.beside(f"{name}(0, true)", shared, [fault])
+        start = late_start(chart, wiring) if fault in self._late and not held else f"{name}(0, true)"
+        layers.beside(start, shared, [fault])
 
 
 def _occurrence(fault: Fault) -> Occurrence:
@@ -273,7 +280,3 @@ def _fragments(faults: Sequence[Fault]) -> list[n.Expression]:
     found = [site.new for fault in faults for site in fault.sites]
     effects = (effect for fault in faults for effect in fault.interface)
     return found + [each for effect in effects for each in (*effect.events, effect.other) if each]
-
-
-def _may_carry_events(found: Type | None) -> bool:
-    return found is None or any(word in show_type(found) for word in ("Event", "Proc"))

@@ -130,6 +130,7 @@ class _Rewriter:
         reached = self.dependencies.reached(node)
         return (
             self._broadcast.any_channel
+            or self.dependencies.is_open(node)
             or any(each.qualified_name in self._broadcast.channels for each in reached)
             or any(each.name == TOCK for each in reached if self._timed)
         )

@@ -1,12 +1,15 @@
 """What one mutant is to hold, and the guards that its transitions get."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from faultlens.cspm.syntax import nodes as n
 from faultlens.faults.fault import Fault
 from faultlens.faults.sites import Site
+
+_Rewriter = TypeVar("_Rewriter", Fault, Site)
 
 
 class Treatment(Enum):
@@ -92,10 +95,39 @@ class Plan:
         return list(dict.fromkeys(variants))
 
 
-def _compatible(faults: list[Fault], covered: Mapping[Fault, frozenset[n.Node]]) -> Iterator[list[Fault]]:
+def _compatible(
+    faults: list[_Rewriter], covered: Mapping[_Rewriter, frozenset[n.Node]]
+) -> Iterator[list[_Rewriter]]:
     """The subsets in which no two faults rewrite the same node."""
     yield []
     for index, first in enumerate(faults):
         later = [other for other in faults[index + 1 :] if covered[first].isdisjoint(covered[other])]
+        rest: list[_Rewriter]
         for rest in _compatible(later, covered):
             yield [first, *rest]
+
+
+def readings(faults: Sequence[Fault]) -> list[list[Fault]]:
+    """The mutants that a set of faults stands for. A constant has one value in each, so rivals take turns."""
+    constants = {site: fault for fault in faults for site in fault.sites if site.process is None}
+    rivals = {
+        site: {
+            other for other, owner in constants.items() if owner is not fault and site.covered & other.covered
+        }
+        for site, fault in constants.items()
+    }
+    contested = [site for site in constants if rivals[site]]
+    losers = [
+        frozenset(contested).difference(winners)
+        for winners in _compatible(contested, {site: site.covered for site in contested})
+        if all(site in winners or rivals[site].intersection(winners) for site in contested)
+    ]
+    return [
+        [
+            fault
+            if lost.isdisjoint(fault.sites)
+            else replace(fault, sites=[s for s in fault.sites if s not in lost])
+            for fault in faults
+        ]
+        for lost in losers
+    ]

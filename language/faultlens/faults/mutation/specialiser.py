@@ -276,7 +276,7 @@ class Specialiser:
         variants = (
             self._plan.variants(others, scope.context.active) if others else [Variant(frozenset(), UNGUARDED)]
         )
-        # Two values of a constant cannot be alternatives. Each has been tried without the other.
+        # Two values of a constant cannot be alternatives. A search has settled that: see `readings`.
         variants = variants if sites[0].process else variants[:1]
         alike: dict[Guard, list[n.Expression]] = {}
         for acting, own in variants:
@@ -402,15 +402,14 @@ class Specialiser:
 
     def _closed(self, original: n.Node, copy: n.Node, context: Context) -> n.Node:
         """An operand with the gate and the charts of the faults that act within it."""
-        assert isinstance(original, n.Expression) and isinstance(copy, n.Expression)
         exposed = self._exposure.exposed(
             [original], context.active, lambda each: self._is_entry(each, context)
         )
         if not exposed:
             return copy
-        if not is_process(self._model.type_of(original)):
+        if not isinstance(original, n.Expression) or not is_process(self._model.type_of(original)):
             message = (
                 "a chart cannot follow its fault into this value; name the process within it as the component"
             )
             raise InputError(Diagnostic("unsupported", message, self._model.span(original)))
-        return call(self._hosts.around_operand(original, exposed), copy)
+        return call(self._hosts.around_operand(original, exposed), cast(n.Expression, copy))

@@ -101,9 +101,15 @@ class Workshop:
                     narrowing.replace(each, self.final(each))
             revised = narrowing.applied_to(revised)
         if self._all_events:
-            text = f"{self._all_events} = diff(Events, {{| {', '.join(self._channels)} |}})"
-            revised += declarations(text if self._channels else f"{self._all_events} = Events", self._blame)
+            revised += declarations(f"{self._all_events} = {self._own_events()}", self._blame)
         return baseline.script.derive(revised)
+
+    def _own_events(self) -> str:
+        """By name if it can be, since the type of an added channel may be made from them."""
+        own = [each for each in self.catalogue.baseline.model.definitions if each.kind is Kind.CHANNEL]
+        if own and not any(each.module for each in own):
+            return f"{{| {', '.join(each.name for each in own)} |}}"
+        return f"diff(Events, {{| {', '.join(self._channels)} |}})" if self._channels else "Events"
 
     @property
     def _narrows_events(self) -> bool:

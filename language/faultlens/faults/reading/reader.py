@@ -20,14 +20,23 @@ KEYWORDS = (
 
 def read_document(source: SourceText) -> Document:
     statements, diagnostics = split_statements(source)
-    reader = _Reader(Document(source, diagnostics=diagnostics))
+    document = Document(source, diagnostics=diagnostics)
+    # An unclosed comment swallows the statements after it.
+    unclosed = (each.span for each in diagnostics if each.code == "syntax-unclosed-comment")
+    document.lost_condition = document.lost_fault = next(unclosed, None)
+    reader = _Reader(document)
     for statement in statements:
         try:
             reader.read(statement)
         except InputError as error:
             diagnostics.append(error.diagnostic)
+            keyword = next(iter(statement.text.split()), "")
+            if keyword not in KEYWORDS or keyword in ("hazard", "invariant"):
+                document.lost_condition = document.lost_condition or statement.span
+            if keyword not in KEYWORDS or keyword in ("fault", "enumerate", "operation"):
+                document.lost_fault = document.lost_fault or statement.span
     reader.finish()
-    return reader.document
+    return document
 
 
 def read_generated_fault(text: str, blame: Span) -> FaultStatement:

@@ -30,7 +30,11 @@ class Workers(Protocol):
 
 
 class HazardSearch:
-    def __init__(self, hazard: Condition, order: int, alone: Sequence[FaultResult], workers: Workers) -> None:
+    def __init__(
+        self, hazard: Condition, order: int, alone: Sequence[FaultResult], workers: Workers, gap: str | None
+    ) -> None:
+        """`gap` says why there may be more faults than those that were judged alone."""
+        self._gap = gap
         self._hazard = hazard
         self._order = order
         self._alone = alone
@@ -65,7 +69,7 @@ class HazardSearch:
         assertion = self._hazard.assertion
         assert assertion is not None
         catalogue, faults = resolve(usable)
-        pool = [f for f in faults if catalogue.reaches(assertion, f) or catalogue.needed_extensions([f], ())]
+        pool = catalogue.bearing_on(assertion, faults)
         names = [fault.name for fault in pool]
         if can_survey(catalogue, assertion, pool):
             self._free = [fault.name for fault in pool if can_be_free(catalogue, fault)]
@@ -143,6 +147,8 @@ class HazardSearch:
         if undecided:
             first = " + ".join(self._listed(undecided[0])) or "the fault-free model"
             reason = f"{first} is undecided: {self._undecided[undecided[0]]}"
+        elif self._gap and frozenset() not in self._critical:
+            reason = self._gap
         elif self._gave_up:
             reason = f"there are more than {MOST_COMBINATIONS:,} combinations to check"
         elif cut_by_order:
@@ -156,7 +162,7 @@ class HazardSearch:
             tuple(map(self._listed, undecided)),
             hazard.label,
             reason,
-            bool(undecided) or self._gave_up,
+            bool(undecided) or self._gave_up or (reason is not None and reason == self._gap),
             len(self._safe) + len(self._critical) + len(self._undecided),
         )
         return replace(result, tree=tree_text(result, self._infos))

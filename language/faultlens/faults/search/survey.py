@@ -18,7 +18,7 @@ from faultlens.faults.dependencies import has_builtin
 from faultlens.faults.fault import Fault
 from faultlens.faults.injection import declared, inject_alone
 from faultlens.faults.marking import MarkReader
-from faultlens.faults.mutation.plan import Treatment
+from faultlens.faults.mutation.plan import Treatment, readings
 from faultlens.source.diagnostics import InputError
 from faultlens.source.limits import Budget, LimitReached
 
@@ -59,6 +59,8 @@ def survey(
     options: EngineOptions,
 ) -> tuple[tuple[str, ...], ...] | None:
     """The seeds of up to `order` free faults, beside those that are present. None if cut short."""
+    if len(readings(present)) > 1:
+        return None
     treatments = {**declared(present), **dict.fromkeys(free, Treatment.FREE)}
     bits = {fault: 1 << index for index, fault in enumerate(free)}
     try:
