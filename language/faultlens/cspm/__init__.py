@@ -1,1 +1,1 @@
-"""CSPm: grammar, syntax tree, names, types, values and process terms."""
+"""Reads a CSPm script, checks its names and types, and evaluates it for the engine."""

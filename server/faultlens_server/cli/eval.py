@@ -15,7 +15,7 @@ from faultlens_server.cli.running import executor_for, final_status
 @click.argument("expressions", metavar="EXPR...", nargs=-1, required=True)
 @budget_options
 def command(file: str, expressions: tuple[str, ...], **flags: Any) -> None:
-    """Prints the value of each CSPm expression, one a line.
+    """Evaluates CSPm expressions, and prints a line for each.
 
     The names of the script FILE are in scope. Among several, one with no value leaves an empty line.
     """

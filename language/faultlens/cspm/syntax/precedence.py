@@ -59,5 +59,5 @@ _LOOSEST_FIRST: tuple[tuple[OperatorKey, ...], ...] = (
 POWERS = {key: Power(2 * level, 2 * level) for level, keys in enumerate(_LOOSEST_FIRST, 1) for key in keys}
 # These two group to the right.
 POWERS[n.Prefix] = POWERS[n.Guard] = Power(POWERS[n.Prefix].left + 1, POWERS[n.Prefix].right)
-# Hiding takes all that is on its left, but only a set on its right: `P \ A ||| Q` is `(P \ A) ||| Q`.
+# Hiding binds loosely to the left and tightly to the right, so `P \ A ||| Q` means `(P \ A) ||| Q`.
 POWERS[n.Hide] = POWERS[n.Project] = Power(POWERS[n.Hide].left, POWERS[n.Sequential].right)
