@@ -9,7 +9,7 @@ from faultlens.cspm.syntax import nodes as n
 from faultlens.faults.fault import Fault
 from faultlens.faults.sites import Site
 
-_Rewriter = TypeVar("_Rewriter", Fault, Site)
+_Rewriter = TypeVar("_Rewriter", bound=Fault | Site)
 
 
 class Treatment(Enum):
@@ -102,7 +102,6 @@ def _compatible(
     yield []
     for index, first in enumerate(faults):
         later = [other for other in faults[index + 1 :] if covered[first].isdisjoint(covered[other])]
-        rest: list[_Rewriter]
         for rest in _compatible(later, covered):
             yield [first, *rest]
 
