@@ -98,7 +98,7 @@ def main() -> None:
         possible = [bug for path in sources for bug in bugs_in(path)]
         bugs = random.Random(arguments.seed).sample(possible, min(arguments.count, len(possible)))
         caught = 0
-        for bug in bugs:
+        for done, bug in enumerate(bugs, 1):
             original = bug.path.read_bytes()
             bug.path.write_bytes(bug.applied_to(original))
             if tests_pass(copy, arguments.package, seconds):
@@ -106,6 +106,7 @@ def main() -> None:
                 print(f"survived: {bug.path.relative_to(copy)}:{bug.node.lineno}: {change}", flush=True)
             else:
                 caught += 1
+            print(f"{caught} of {done} caught so far", file=sys.stderr, flush=True)
             bug.path.write_bytes(original)
             shutil.rmtree(bug.path.parent / "__pycache__", ignore_errors=True)
         print(f"{caught} of {len(bugs)} seeded bugs caught, drawn from {len(possible)}")

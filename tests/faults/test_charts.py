@@ -104,10 +104,10 @@ def test_a_chart_acts_inside_a_composite_component():
 
 
 def test_a_chart_guards_an_event_that_is_a_parameter():
-    model = CHANNELS + "COPY(in, out) = in?x -> out!x -> COPY(in, out)"
-    faulty = Faulty(model, fault("replace out!x with out!0;;occurs persistent", "COPY"))
-    assert faulty.can("COPY(n, m)", "n.1, m.1, n.2, m.0") and not faulty.can(
-        "COPY(n, m)", "n.1, m.0, n.2, m.2"
+    model = CHANNELS + "RELAY(source, sink) = source?x -> sink!x -> RELAY(source, sink)"
+    faulty = Faulty(model, fault("replace sink!x with sink!0;;occurs persistent", "RELAY"))
+    assert faulty.can("RELAY(n, m)", "n.1, m.1, n.2, m.0") and not faulty.can(
+        "RELAY(n, m)", "n.1, m.0, n.2, m.2"
     )
 
 
