@@ -767,3 +767,31 @@ class TraceAssertion(Assertion):
     model: str | None
     trace: Expression
     options: tuple[Option, ...] = ()
+
+
+# All that make a process of processes, but for `Prefix` and `Guard`.
+PROCESS_OPERATORS = (
+    ExternalChoice,
+    InternalChoice,
+    Sequential,
+    Interleave,
+    Parallel,
+    AlphabetisedParallel,
+    LinkedParallel,
+    Hide,
+    Project,
+    Rename,
+    Timeout,
+    Interrupt,
+    Throw,
+    SynchronisingChoice,
+    SynchronisingInterrupt,
+    ReplicatedExternalChoice,
+    ReplicatedInternalChoice,
+    ReplicatedInterleave,
+    ReplicatedSequential,
+    ReplicatedParallel,
+    ReplicatedSynchronisingChoice,
+    ReplicatedAlphabetisedParallel,
+    ReplicatedLinkedParallel,
+)

@@ -16,32 +16,7 @@ from faultlens.cspm.types.schemes import Scheme, renamed
 from faultlens.cspm.types.terms import Term, Type, Variable
 from faultlens.cspm.types.wording import NEEDED, Role
 
-_OPERATORS = (
-    n.Guard,
-    n.ExternalChoice,
-    n.InternalChoice,
-    n.Sequential,
-    n.Interleave,
-    n.Timeout,
-    n.Interrupt,
-    n.Throw,
-    n.Parallel,
-    n.AlphabetisedParallel,
-    n.LinkedParallel,
-    n.SynchronisingChoice,
-    n.SynchronisingInterrupt,
-    n.Hide,
-    n.Project,
-    n.Rename,
-    n.ReplicatedExternalChoice,
-    n.ReplicatedInternalChoice,
-    n.ReplicatedInterleave,
-    n.ReplicatedSequential,
-    n.ReplicatedParallel,
-    n.ReplicatedSynchronisingChoice,
-    n.ReplicatedAlphabetisedParallel,
-    n.ReplicatedLinkedParallel,
-)
+_OPERATORS = (n.Guard, *n.PROCESS_OPERATORS)
 PROCESS_FORMS = frozenset([n.Prefix, *_OPERATORS])
 
 # The fields of the process operators have the same names wherever they have the same type.

@@ -134,30 +134,4 @@ def _guard(writer: Writer, node: n.Guard, scope: Scope) -> str:
     return f"({writer.process(node.body, scope)} if {writer.value(node.condition, scope)} else {stop})"
 
 
-_OPERATORS = (
-    n.ExternalChoice,
-    n.InternalChoice,
-    n.Sequential,
-    n.Interleave,
-    n.Parallel,
-    n.AlphabetisedParallel,
-    n.LinkedParallel,
-    n.Hide,
-    n.Project,
-    n.Rename,
-    n.Timeout,
-    n.Interrupt,
-    n.Throw,
-    n.SynchronisingChoice,
-    n.SynchronisingInterrupt,
-    n.ReplicatedExternalChoice,
-    n.ReplicatedInternalChoice,
-    n.ReplicatedInterleave,
-    n.ReplicatedSequential,
-    n.ReplicatedParallel,
-    n.ReplicatedSynchronisingChoice,
-    n.ReplicatedAlphabetisedParallel,
-    n.ReplicatedLinkedParallel,
-)
-
-RULES: dict[type, Rule] = {n.Prefix: prefix, n.Guard: _guard, **dict.fromkeys(_OPERATORS, _operator)}
+RULES: dict[type, Rule] = {n.Prefix: prefix, n.Guard: _guard, **dict.fromkeys(n.PROCESS_OPERATORS, _operator)}
