@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from faultlens.engine.results import TICK_NAME, Counterexample, CounterexampleKind, Step
 from faultlens.faults.results import chart_move
+from faultlens.source.phrasing import listing
 
 _MOST_EVENTS_OF_A_SET = 12
 _MOST_SETS = 4
@@ -69,10 +70,6 @@ def _components(step: Step) -> str:
         for each in step.participants
     )
     return listing(list(dict.fromkeys(names)))
-
-
-def listing(words: Sequence[str], last: str = "and") -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def _what_goes_wrong(counterexample: Counterexample) -> str:

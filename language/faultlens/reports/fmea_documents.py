@@ -13,6 +13,7 @@ from faultlens.reports.html import render
 from faultlens.reports.markdown import describe, diff_lines, escape
 from faultlens.reports.provenance import provenance
 from faultlens.reports.sequence import sequence_svg
+from faultlens.source.phrasing import listing
 
 _CONCLUSIONS = {
     Status.HOLDS: "No finding is open, and every check was decided.",
@@ -28,9 +29,9 @@ def conclusion(result: FileResult) -> str:
     if result.status is Status.FINDING and result.fmea and result.fmea.is_undecided:
         parts.append("Some checks are undecided too.")
     if incomplete := [each.name for each in result.hazards if not each.complete]:
-        parts.append(f"Not every combination of faults was tried for {counterexamples.listing(incomplete)}.")
+        parts.append(f"Not every combination of faults was tried for {listing(incomplete)}.")
     if result.only:
-        parts.append(f"The run was narrowed to {counterexamples.listing(result.only)}.")
+        parts.append(f"The run was narrowed to {listing(result.only)}.")
     return " ".join(parts)
 
 
@@ -78,6 +79,7 @@ def fmea_html(result: FileResult) -> str:
         tables=fmea_tables,
         wording=wording,
         counterexamples=counterexamples,
+        listing=listing,
         distinct_failures=_distinct_failures,
         diff_lines=diff_lines,
         sequence_svg=sequence_svg,

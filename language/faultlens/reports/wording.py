@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from faultlens.checking.results import ItemResult, PrintResult
 from faultlens.engine.results import AssertionResult, Verdict
 from faultlens.faults.results import Decision, Effect, FaultResult, HazardResult, Tolerance
-from faultlens.reports.counterexamples import listing, story
+from faultlens.reports.counterexamples import story
+from faultlens.source.phrasing import listing
 from faultlens.trees.results import TreeResult
 
 _MOST_NAMED = 5

@@ -10,6 +10,7 @@ from faultlens.cspm.syntax.context import BLOCK_CLOSERS, BLOCK_CLOSING, ENDS_OPE
 from faultlens.cspm.syntax.lexer import DECLARATION_KEYWORDS, KEYWORDS, Token
 from faultlens.cspm.syntax.tables import END
 from faultlens.source.diagnostics import Diagnostic, Edit, Fix, Note, Severity
+from faultlens.source.phrasing import listing
 from faultlens.source.spans import SourceText
 from faultlens.source.typeset import typeset_diagnostic, typeset_diagnostics
 
@@ -266,7 +267,7 @@ class _Stop:
             if END in expected:
                 wanted.append("the end of the " + ("declaration" if self.goal == "piece" else self.goal))
         wanted = wanted or [f"`{kind}`" for kind in sorted(expected)]
-        choices = wanted[0] if len(wanted) == 1 else f"{', '.join(wanted[:-1])} or {wanted[-1]}"
+        choices = listing(wanted, "or")
         if not self.at_end:
             return self._error("syntax-error", f"expected {choices}, but found {_quoted(self.token)}")
         after = f" after {_quoted(self.previous)}" if self.index else ""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from faultlens.source.phrasing import listing
 from faultlens.trees.control.frontiers import Frontiers
 from faultlens.trees.model import Node
 from faultlens.trees.results import DeadCause
@@ -11,13 +12,13 @@ from faultlens.trees.results import DeadCause
 def set_in_words(frontiers: Frontiers, events: Sequence[str], conditions: Sequence[str]) -> str:
     nodes = frontiers.model.nodes
     states = [_state(frontiers, nodes[name]) for name in conditions]
-    during = f" while {_listed(states, 'and')}" if states else ""
+    during = f" while {listing(states)}" if states else ""
     if len(events) == 1 and nodes[events[0]].operator == "timeout":
         timer = nodes[events[0]].inputs[0]
-        actions = _listed([_title(frontiers, action) for action in frontiers.actions[timer]], "or")
+        actions = listing([_title(frontiers, action) for action in frontiers.actions[timer]], "or")
         return f"Always {actions} before {_title(frontiers, nodes[timer])} runs out{during}."
     first, *others = (_title(frontiers, nodes[name]) for name in events)
-    together = f" together with {_listed(others, 'and')}" if others else ""
+    together = f" together with {listing(others)}" if others else ""
     return f"Never {first}{together}{during}."
 
 
@@ -50,7 +51,3 @@ def _title(frontiers: Frontiers, node: Node) -> str:
     if node.nested and node.operator == "e2c":
         return f"{_title(frontiers, frontiers.model.nodes[node.inputs[0]])} has happened"
     return _starred(node)
-
-
-def _listed(items: Sequence[str], conjunction: str) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
