@@ -26,12 +26,3 @@ def marked(model, diagnostics):
 def errors_in(text, **included):
     model = model_of(text, **included)
     return marked(model, model.diagnostics)
-
-
-def edited(source, edits):
-    text = source.text
-    for edit in sorted(edits, key=lambda edit: edit.span, reverse=True):
-        span = edit.span
-        start, end = source.offset(span.line, span.column), source.offset(span.end_line, span.end_column)
-        text = text[:start] + edit.text + text[end:]
-    return text

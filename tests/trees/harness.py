@@ -49,14 +49,3 @@ def control_sets(safety):
 
 def sets(*texts):
     return {frozenset(text.split()) for text in texts}
-
-
-def applied(source, fix):
-    text = source.text
-    for span, new in sorted(((edit.span, edit.text) for edit in fix.edits), reverse=True):
-        text = (
-            text[: source.offset(span.line, span.column)]
-            + new
-            + text[source.offset(span.end_line, span.end_column) :]
-        )
-    return text

@@ -10,7 +10,8 @@ from faultlens.trees.conditions import derive_conditions, supervisor_file
 from faultlens.trees.control.frontiers import Frontiers
 from faultlens.trees.formats.ft_writer import write_ft
 from faultlens.trees.formats.mef_writer import write_mef
-from tests.trees.harness import analyse, applied, control_sets, cut_sets, files_of, load, path_of, run, sets
+from tests.edits import edited
+from tests.trees.harness import analyse, control_sets, cut_sets, files_of, load, path_of, run, sets
 
 
 class RandomControlTree:
@@ -330,7 +331,7 @@ def test_a_forced_action_makes_a_timeout_preventable():
 def test_deriving_again_updates_the_conditions_in_place(examples, line_end):
     def derived(text):
         model = load(text)
-        return applied(model.sources[0], derive_conditions(model))
+        return edited(model.sources[0], derive_conditions(model).edits)
 
     original = (examples / "cat_and_bird" / "cat_and_bird.ft").read_text().rstrip().replace("\n", line_end)
     once = derived(original)
@@ -341,9 +342,9 @@ def test_deriving_again_updates_the_conditions_in_place(examples, line_end):
     )
     assert once.count(line_end) == len(once.splitlines())
     assert (derived(once), analyse(once).diagnostics) == (once, ())
-    edited = once.replace('"Open cage"', '"Unlatch cage"') + f"-- mine{line_end}"
-    assert [each.code for each in analyse(edited).diagnostics] == ["stale-conditions"]
-    assert derived(edited) == once.replace("Open cage", "Unlatch cage") + f"-- mine{line_end}"
+    relabelled = once.replace('"Open cage"', '"Unlatch cage"') + f"-- mine{line_end}"
+    assert [each.code for each in analyse(relabelled).diagnostics] == ["stale-conditions"]
+    assert derived(relabelled) == once.replace("Open cage", "Unlatch cage") + f"-- mine{line_end}"
 
 
 def test_a_lost_marker_costs_no_text():
@@ -351,7 +352,7 @@ def test_a_lost_marker_costs_no_text():
         "-- BEGIN safety conditions\nevent t = c2e(e2c(a))\ncontrollable event a\n-- END safety conditions\n"
     )
     model = load(text)
-    assert applied(model.sources[0], derive_conditions(model)).startswith(text)
+    assert edited(model.sources[0], derive_conditions(model).edits).startswith(text)
 
 
 @pytest.mark.parametrize("text", ["basic A", "event t = c2e(missing)"])

@@ -8,7 +8,8 @@ import pytest
 from faultlens.trees.formats.ft_writer import write_ft
 from faultlens.trees.formats.mef_writer import write_mef
 from faultlens.trees.loading import is_mef, load_tree
-from tests.trees.harness import analyse, applied, cut_sets, errors, files_of, load, path_of, run, sets
+from tests.edits import edited
+from tests.trees.harness import analyse, cut_sets, errors, files_of, load, path_of, run, sets
 
 
 def mef(body):
@@ -113,7 +114,7 @@ def test_an_error_in_ft_is_reported_once_at_its_place(text, code, place):
     ],
 )
 def test_a_quick_fix_gives_a_valid_file(text, name):
-    assert errors(load(applied(load(text, name).sources[0], refusal(text, name).fixes[0]), name)) == []
+    assert errors(load(edited(load(text, name).sources[0], refusal(text, name).fixes[0].edits), name)) == []
 
 
 def test_unused_nodes_and_single_points_are_marked():

@@ -13,7 +13,8 @@ from faultlens.source.files import Files
 from faultlens.source.spans import SourceText
 from faultlens.trees.editing import TreeNavigator
 from faultlens.trees.loading import load_tree
-from tests.cspm.analysed import FOLDER, edited
+from tests.cspm.analysed import FOLDER
+from tests.edits import edited
 
 _LOADERS = {
     "csp": lambda path, files: Navigator.of_script(analyse(load_script(path, files))),

@@ -3,7 +3,8 @@ import pytest
 from faultlens.cspm.names.bindings import Kind
 from faultlens.cspm.syntax import nodes as n
 from faultlens.cspm.syntax.traversal import walk
-from tests.cspm.analysed import ROOT, edited, errors_in, model_of
+from tests.cspm.analysed import ROOT, errors_in, model_of
+from tests.edits import edited
 
 
 def binding_at(text):

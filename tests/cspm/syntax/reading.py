@@ -7,6 +7,7 @@ from faultlens.cspm.syntax.fragments import parse_expression, stretch
 from faultlens.cspm.syntax.traversal import same_tree
 from faultlens.source.files import Files, canonical_path
 from faultlens.source.spans import SourceText
+from tests.edits import edited
 
 PATH = canonical_path("model.csp")
 
@@ -30,12 +31,7 @@ def same_trees(one, other):
 
 
 def fixed(text, fix):
-    source = SourceText(PATH, text)
-    for edit in sorted(fix.edits, key=lambda edit: edit.span, reverse=True):
-        span = edit.span
-        start, end = source.offset(span.line, span.column), source.offset(span.end_line, span.end_column)
-        text = text[:start] + edit.text + text[end:]
-    return text
+    return edited(SourceText(PATH, text), fix.edits)
 
 
 def valid_files(corpus, role=None):

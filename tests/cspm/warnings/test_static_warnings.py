@@ -4,7 +4,8 @@ from faultlens.cspm.model import analyse
 from faultlens.cspm.script import load_script
 from faultlens.cspm.warnings.static import static_warnings
 from faultlens.source.files import Files
-from tests.cspm.analysed import ROOT, edited, marked, model_of
+from tests.cspm.analysed import ROOT, marked, model_of
+from tests.edits import edited
 
 CHANNELS = "channel a, b\nchannel c : {0..3}\n"
 
