@@ -39,7 +39,7 @@ class _LazyGroup(click.Group):
 def faultlens(debug: bool) -> None:
     """Checks CSPm models, injects faults into them and analyses fault trees.
 
-    Exit status: 0 all holds, 1 a finding, 2 an error in the input or the call, 3 something is undecided.
+    Exit status: 0 all holds, 1 a finding, 2 bad input or usage, 3 a result is unknown.
     """
     if debug:
         logging.basicConfig(format="%(message)s")

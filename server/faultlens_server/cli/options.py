@@ -61,7 +61,7 @@ def mission_option(command: _Command) -> _Command:
 
 
 def tree_options(command: _Command) -> _Command:
-    sets = "How many cut sets or control sets to list, smallest first. Default: 1000."
+    sets = "List only the N smallest cut sets or control sets. Default: 1000."
     return _setting("--max-sets", "N", int, sets)(mission_option(command))
 
 
