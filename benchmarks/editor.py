@@ -8,11 +8,13 @@ CPU time of the server and of its workers, which depends less on what else the m
 
 import itertools
 import json
+import queue
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -20,6 +22,7 @@ import psutil
 from static_analysis import script_of
 
 _REPEATS = 40
+_PATIENCE = 120
 _LINES = 2_000
 _LINE_BLOCK = Path(__file__).parent.parent / "examples" / "line_block"
 _FAULTS = 'model "stations.csp"\nfault Deaf in Station1\n    remove reset1 at Queue1\n'
@@ -32,6 +35,8 @@ class Client:
         command = [sys.executable, "-m", "faultlens_server", "lsp"]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._numbers = itertools.count(1)
+        self._received = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
         options = {"items": True, "settings": {"checkOnOpen": False}}
         self.ask("initialize", capabilities={}, rootUri=folder.as_uri(), initializationOptions=options)
         self.tell("initialized")
@@ -41,13 +46,16 @@ class Client:
         self.process.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
         self.process.stdin.flush()
 
+    def _listen(self) -> None:
+        """Reads all the time, as an editor does. Else both sides could wait to write into a full pipe."""
+        output = self.process.stdout
+        while headers := dict(line.split(b":") for line in iter(lambda: output.readline().strip(), b"")):
+            self._received.put(output.read(int(headers[b"Content-Length"])))
+
     def wait_for(self, fits) -> dict:
-        while True:
-            headers = dict(
-                line.split(b":") for line in iter(lambda: self.process.stdout.readline().strip(), b"")
-            )
-            if fits(message := json.loads(self.process.stdout.read(int(headers[b"Content-Length"])))):
-                return message
+        while not fits(message := json.loads(self._received.get(timeout=_PATIENCE))):
+            pass
+        return message
 
     def tell(self, method: str, **params) -> None:
         self._send(method=method, params=params)
