@@ -59,3 +59,9 @@ def test_a_fault_climbs_through_every_level():
         [("LOW", "degraded"), ("MID", "degraded"), (None, "tolerated")],
         [("LOW", "degraded"), ("MID", "degraded"), (None, "hazardous")],
     ]
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(2, "fail"), (77, "error")])
+def test_a_pattern_that_no_event_fits_is_an_error(value, verdict):
+    text = f"state seen = false\n    on n.{value} becomes true\ninvariant I in P\n    holds not seen\n"
+    assert run_study(study_of(CHANNELS + "P = n?x -> P", text)).conditions[0].result.verdict == verdict

@@ -71,7 +71,21 @@ class Monitors:
             parameters = (*clause.parameters[0][:-1], self._event_pattern(update.event))
             clauses.append(replace(clause, parameters=(parameters,), body=update.value))
         self.declarations += [definition(first, variable.initial), *clauses, unchanged]
+        for update in variable.updates:
+            first = self._unless_out_of_range(update.event, first)
         self._first[name], self._next[name] = first, following
+
+    def _unless_out_of_range(self, event: n.Expression, value: str) -> str:
+        """A name for the value that is an error if no event fits the pattern. Types do not know ranges."""
+        error = self._model.lookup("error")
+        has_number = any(isinstance(part, n.IntLiteral) for part in walk(event))
+        if not has_number or not error or error.kind is not Kind.BUILTIN:
+            return value
+        name = self._names.fresh("fitting", value)
+        fitting = f"{{0 | {print_node(event)} <- {{| {print_node(head_of(event))} |}}}}"
+        text = f'{name} = if {fitting} == {{}} then error("no event fits this pattern") else {value}'
+        self.declarations += declarations(text, self._model.span(event))
+        return name
 
     def _event_pattern(self, event: n.Expression) -> n.Pattern:
         """A channel alone stands for all its events."""
