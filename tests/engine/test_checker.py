@@ -166,3 +166,8 @@ def test_probe_steps_through_a_process():
     assert (step.event, probe.describe(after)) == ("a", "P: b -> STOP ‖ Q: offers ✓")
     assert (probe.accepts(["a", "b"]), probe.accepts(["b"])) == (True, False)
     assert probe.alphabet(Budget()) == ["a", "b"]
+
+
+def test_an_operand_without_a_name_is_numbered():
+    found = result(CHANNELS + "BOTH = a -> STOP [| {a} |] a -> STOP\nassert STOP [T= BOTH")
+    assert [p.component for p in found.counterexample.steps[0].participants] == ["BOTH #1", "BOTH #2"]

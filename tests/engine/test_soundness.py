@@ -86,3 +86,14 @@ def test_one_state_with_endlessly_many_moves_stops_at_the_limit(monkeypatch):
     monkeypatch.setattr(strategy, "PLAIN_ALLOWANCE", 10**12)
     script = "P = a -> P [] a -> b -> P\nassert [| {a} |] i : {1..40} @ P :[deadlock free]"
     assert verdicts(HEADER + script, limits=Limits(seconds=0.5)) == ["unknown"]
+
+
+def test_the_kernel_follows_every_combination_of_choices_in_a_joint_event(monkeypatch):
+    monkeypatch.setattr(strategy, "PLAIN_ALLOWANCE", -1)
+    script = """
+P(i) = [] k : {0..2} @ a -> w.(3 * i + k) -> P(i)
+assert [| {a} |] i : {0..3} @ P(i) :[deadlock free]
+"""
+    found = result(HEADER + script, reduce=False)
+    # Each of four components waits, or has one of three events left to do.
+    assert (found.verdict, found.states, found.transitions) == ("pass", 4**4, 3**4 + 4 * 3 * 4**3)
