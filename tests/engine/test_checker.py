@@ -1,3 +1,7 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 from faultlens.engine import strategy
@@ -171,3 +175,24 @@ def test_probe_steps_through_a_process():
 def test_an_operand_without_a_name_is_numbered():
     found = result(CHANNELS + "BOTH = a -> STOP [| {a} |] a -> STOP\nassert STOP [T= BOTH")
     assert [p.component for p in found.counterexample.steps[0].participants] == ["BOTH #1", "BOTH #2"]
+
+
+def test_the_kernel_is_compiled_once_and_outside_the_time_limit(monkeypatch, tmp_path):
+    monkeypatch.setenv("FAULTLENS_CACHE", str(tmp_path))
+    monkeypatch.setattr(library, "_loaded", None)
+    budget = Budget(Limits(seconds=3))
+    first = library.library(budget)
+    budget.poll()
+    monkeypatch.setattr(library, "_loaded", None)
+    monkeypatch.setattr(library, "_build", lambda *arguments: pytest.fail("compiled again"))
+    assert library.library(Budget()) is not first
+
+
+def test_a_small_check_does_not_import_the_kernel():
+    program = (
+        "import sys; from tests.engine.running import verdicts;"
+        "print(verdicts('channel a\\nassert a -> STOP ||| SKIP :[deadlock free]'),"
+        "{'numpy', 'numba', 'llvmlite'} & sys.modules.keys())"
+    )
+    run = subprocess.run([sys.executable, "-c", program], cwd=Path(__file__).parents[2], capture_output=True)
+    assert run.stdout.strip() == b"['fail'] set()"

@@ -225,7 +225,6 @@ assert ROUND :[deadlock free]
 
 @pytest.mark.parametrize("limits", [Limits(seconds=1), Limits(megabytes=1)])
 def test_a_search_past_a_limit_is_unknown(limits):
-    result(philosophers(7, left_handed=True), reduce=False)  # So that the kernel is compiled by now.
     found = result(philosophers(30, left_handed=True), limits=limits, reduce=False)
     assert found.verdict == "unknown"
     assert ("time limit" if limits.seconds else "memory limit") in found.reason

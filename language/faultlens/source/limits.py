@@ -62,6 +62,10 @@ class Budget:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
+    def excuse(self, seconds: float) -> None:
+        """Takes off the clock some time that did not go into this work."""
+        self._started += seconds
+
     @contextmanager
     def speculating(self) -> Iterator[None]:
         """For work that may not be needed: it reaches a limit after a fixed number of polls."""

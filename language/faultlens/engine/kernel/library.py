@@ -18,6 +18,7 @@ ENTRY = "faultlens_kernel"
 
 _SEAL_SIZE = hashlib.sha256().digest_size
 _POLL_SECONDS = 0.1
+_MOST_SECONDS = 600
 # numba's convention: a status comes back, and the first two arguments receive the result and an exception.
 _SHAPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *[ctypes.c_int64] * 3)
 
@@ -93,23 +94,28 @@ def _read(path: Path | None) -> bytes | None:
 
 
 def _build(path: Path | None, budget: Budget) -> bytes:
-    """A check that reaches its limit leaves the compiler running, for the next check to wait on."""
+    """The wait is excused, so that a verdict does not depend on the cache.
+
+    A check that is cancelled leaves the compiler running, for the next check to wait on.
+    """
     global _building
     if _building is None:
         command = [sys.executable, "-P", "-m", f"{__package__}.native.build", *([str(path)] if path else [])]
         pipe = subprocess.PIPE
         _building = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe)
-    while True:
+    elapsed = budget.elapsed
+    for _ in range(int(_MOST_SECONDS / _POLL_SECONDS)):
         try:
             output, errors = _building.communicate(timeout=_POLL_SECONDS)
             break
         except subprocess.TimeoutExpired:
-            try:
-                budget.poll()
-            except LimitReached as limit:
-                raise LimitReached(
-                    f"{limit} while the search kernel was compiled for its first use"
-                ) from None
+            pass
+        finally:
+            budget.excuse(budget.elapsed - elapsed)
+        budget.poll()
+    else:
+        _building.kill()
+        output, errors = _building.communicate()
     _building = None
     code = _unsealed(output)
     if code is None:
