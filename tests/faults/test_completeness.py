@@ -60,3 +60,9 @@ def test_a_channel_in_an_event_pattern_stands_for_all_its_events():
 @pytest.mark.parametrize("definition", ["N = let Q = P within nominal(Q)", "N(X) = nominal(X) [] STOP"])
 def test_nominal_is_refused_where_it_would_leave_the_faults_in(definition):
     assert [each.code for each in study_of(LOOP, f"define {definition}").diagnostics] == ["unsupported"]
+
+
+def test_a_chart_that_starts_late_has_not_missed_time_that_passed_unnamed():
+    model = LOOP + "channel tock\nTimed {\nPAUSE = WAIT(1)\n}\nSYS = PAUSE ; P"
+    faults = "define Late = tock -> occur -> STOP\nhazard H: RUN({a, tock}) [T= SYS\n"
+    assert effects(run(model, faults + fault("replace a with b;;occurs chart Late"))) == {"F": "hazardous"}

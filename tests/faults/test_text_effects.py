@@ -174,3 +174,11 @@ def test_a_component_on_both_sides_gets_a_warning_that_nominal_removes():
     assert effects(run(SHARED, "require R: P [T= P\n" + faults)) == {"F": "tolerated"}
     assert study_of(SHARED, "require R: nominal(P) [T= P\n" + faults).diagnostics == ()
     assert effects(run(SHARED, "require R: nominal(P) [T= P\n" + faults)) == {"F": "degraded"}
+
+
+@pytest.mark.parametrize(("section", "pause"), [("Timed", "tock, "), ("Timed(\\ _ @ 2)", "tock, tock, ")])
+def test_a_copy_keeps_the_durations_of_its_timed_section(section, pause):
+    model = CHANNELS + f"channel tock\n{section} {{\nP = a -> b -> P\n}}\n"
+    faulty = Faulty(model, fault("replace b with c"))
+    assert faulty.can("P", f"a, {pause}c")
+    assert not faulty.can("P", f"a, {pause.removeprefix('tock, ')}c")
