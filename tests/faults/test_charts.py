@@ -58,6 +58,8 @@ def test_the_effects_of_one_fault_share_a_chart():
         "(P ||| FIXER) \\ {fix}",
         "(P ||| FIXER) |\\ {a, b, c, d}",
         "P [{a, b} || {c, d}] (FIXER \\ {fix})",
+        "(P [{a, b} || {e}] STOP) ||| FIXER",
+        "P ||| (FIXER [{c, d, fix} || {e}] STOP)",
     ],
 )
 def test_a_repair_from_elsewhere_is_seen_before_any_hiding(system):

@@ -157,7 +157,10 @@ class Ledger:
     @property
     def remarks(self) -> tuple[Diagnostic, ...]:
         """What runs found that belongs to no item."""
-        current = (each for each in self._remarks.values() if each.holds_in(self.version, None))
+        # Most are empty, and to tell whether one is current takes a pass over the whole text.
+        current = (
+            each for each in self._remarks.values() if each.value and each.holds_in(self.version, None)
+        )
         return tuple(diagnostic for each in current for diagnostic in each.placed_in(self.version))
 
     @property
