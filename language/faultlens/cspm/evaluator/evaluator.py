@@ -17,6 +17,7 @@ from faultlens.cspm.evaluator.program import Program
 from faultlens.cspm.evaluator.values import Value, dotted, sets
 from faultlens.cspm.evaluator.values.display import show
 from faultlens.cspm.evaluator.values.functions import Thunk
+from faultlens.cspm.evaluator.values.sets import forget_orders
 from faultlens.cspm.model import Model
 from faultlens.cspm.names.bindings import Binding
 from faultlens.cspm.syntax import nodes as n
@@ -37,6 +38,7 @@ class Evaluator:
     """
 
     def __init__(self, model: Model) -> None:
+        forget_orders()
         self.model = model
         self._program = Program(model)
         self._events = self._program.events

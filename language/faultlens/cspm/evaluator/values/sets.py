@@ -112,6 +112,11 @@ def _remember(values: frozenset[Value], ordered: tuple[Value, ...]) -> tuple[Val
     return ordered
 
 
+def forget_orders() -> None:
+    """The members lead back to their evaluator, so the cache would keep all that it built alive."""
+    _orders.clear()
+
+
 def explicit(values: AnySet) -> frozenset[Value]:
     return values if isinstance(values, frozenset) else values.explicit
 
